@@ -1,0 +1,154 @@
+// The set type of the linear estimators.
+#pragma once
+
+#include <Eigen/SparseCore>
+#include <cmath>
+#include <concepts>
+#include <string>
+#include <utility>
+
+#include "zonosmooth/core/box.hpp"
+#include "zonosmooth/core/errors.hpp"
+#include "zonosmooth/core/matrix.hpp"
+
+namespace zonosmooth {
+
+template <std::floating_point Scalar>
+using SparseMatrix = Eigen::SparseMatrix<Scalar>;
+
+/// The extended constrained zonotope {c + G xi : A xi = b, xi in factor_bounds}.
+///
+/// The usual bounds |xi_j| <= h_j are the symmetric case, and h_j may be 0 or infinite. Bounds with
+/// one infinite end are allowed too, so every convex polyhedron is such a set. Constructors throw
+/// std::invalid_argument on sizes that do not fit and on numbers that are not finite.
+template <std::floating_point Scalar>
+class ConstrainedZonotope {
+ public:
+  /// The set of dimension zero.
+  ConstrainedZonotope() = default;
+
+  /// The zonotope {c + G xi : |xi_j| <= 1}.
+  ConstrainedZonotope(const MatrixRef<Scalar>& G, const VectorRef<Scalar>& c)
+      : ConstrainedZonotope(G, c, Matrix<Scalar>(0, G.cols()), Vector<Scalar>()) {}
+
+  /// {c + G xi : A xi = b, |xi_j| <= 1}.
+  ConstrainedZonotope(const MatrixRef<Scalar>& G, const VectorRef<Scalar>& c,
+                      const MatrixRef<Scalar>& A, const VectorRef<Scalar>& b)
+      : ConstrainedZonotope(G, c, A, b, Vector<Scalar>::Ones(G.cols())) {}
+
+  /// {c + G xi : A xi = b, |xi_j| <= h_j}.
+  ConstrainedZonotope(const MatrixRef<Scalar>& G, const VectorRef<Scalar>& c,
+                      const MatrixRef<Scalar>& A, const VectorRef<Scalar>& b,
+                      const VectorRef<Scalar>& h)
+      : ConstrainedZonotope(G, c, sparse("A", A), b, symmetric_bounds(h, G.cols())) {}
+
+  /// The general form, with sparse constraints.
+  ConstrainedZonotope(Matrix<Scalar> G, Vector<Scalar> c, SparseMatrix<Scalar> A, Vector<Scalar> b,
+                      Box<Scalar> factor_bounds)
+      : G_(std::move(G)), c_(std::move(c)), b_(std::move(b)), bounds_(std::move(factor_bounds)) {
+    A_.swap(A);
+    if (A_.rows() == 0) A_.resize(0, G_.cols());
+    A_.makeCompressed();
+    validate();
+  }
+
+  /// {x : lower <= x <= upper}, stored without rounding. Ends may be infinite.
+  static ConstrainedZonotope box(const VectorRef<Scalar>& lower, const VectorRef<Scalar>& upper) {
+    return box(Box<Scalar>(lower, upper));
+  }
+
+  static ConstrainedZonotope box(const Box<Scalar>& bounds) {
+    const Index n = bounds.dimension();
+    if (is_empty(bounds)) return empty(n);
+    return {Matrix<Scalar>::Identity(n, n), Vector<Scalar>::Zero(n), {}, {}, bounds};
+  }
+
+  /// The whole space.
+  static ConstrainedZonotope unbounded(Index dimension) {
+    return box(Box<Scalar>::unbounded(dimension));
+  }
+
+  /// The empty set, as the constraint 0 = 1.
+  static ConstrainedZonotope empty(Index dimension) {
+    if (dimension < 0) detail::reject("dimension", "is negative, expected at least 0");
+    return {Matrix<Scalar>(dimension, 0), Vector<Scalar>::Zero(dimension),
+            SparseMatrix<Scalar>(1, 0), Vector<Scalar>::Ones(1), Box<Scalar>()};
+  }
+
+  /// {x : M x <= d}, stored without rounding: the factors are x and s = M x, with s <= d.
+  static ConstrainedZonotope from_halfspaces(const MatrixRef<Scalar>& M,
+                                             const VectorRef<Scalar>& d) {
+    detail::require_count("d", d.size(), "entries", M.rows(), "one per row of M");
+    detail::require_finite("d", d);
+    const Index n = M.cols();
+    const Index m = M.rows();
+    SparseMatrix<Scalar> A = sparse("M", M);
+    A.conservativeResize(m, n + m);
+    A.reserve(Eigen::VectorXi::Ones(n + m));
+    for (Index i = 0; i < m; ++i) A.insert(i, n + i) = -1;
+    const Box<Scalar> free = Box<Scalar>::unbounded(n + m);
+    Vector<Scalar> upper = free.upper();
+    upper.tail(m) = d;
+    return {Matrix<Scalar>::Identity(n, n + m), Vector<Scalar>::Zero(n), A, Vector<Scalar>::Zero(m),
+            Box<Scalar>(free.lower(), upper)};
+  }
+
+  [[nodiscard]] Index dimension() const { return c_.size(); }
+  [[nodiscard]] Index generator_count() const { return G_.cols(); }
+  [[nodiscard]] Index constraint_count() const { return b_.size(); }
+
+  [[nodiscard]] const Matrix<Scalar>& G() const { return G_; }
+  [[nodiscard]] const Vector<Scalar>& c() const { return c_; }
+  [[nodiscard]] const SparseMatrix<Scalar>& A() const { return A_; }
+  [[nodiscard]] const Vector<Scalar>& b() const { return b_; }
+  [[nodiscard]] const Box<Scalar>& factor_bounds() const { return bounds_; }
+
+ private:
+  static SparseMatrix<Scalar> sparse(const char* name, const MatrixRef<Scalar>& dense) {
+    detail::require_finite(name, dense);
+    SparseMatrix<Scalar> result(dense.rows(), dense.cols());
+    for (Index j = 0; j < dense.cols(); ++j) {
+      result.startVec(j);
+      for (Index i = 0; i < dense.rows(); ++i) {
+        if (dense(i, j) != 0) result.insertBack(i, j) = dense(i, j);
+      }
+    }
+    result.finalize();
+    return result;
+  }
+
+  static Box<Scalar> symmetric_bounds(const VectorRef<Scalar>& h, Index generators) {
+    detail::require_count("h", h.size(), "entries", generators, "one per column of G");
+    for (Index j = 0; j < h.size(); ++j) {
+      if (h(j) >= 0) continue;
+      detail::reject("h", "entry " + std::to_string(j) + " is negative or NaN, expected h >= 0");
+    }
+    return Box<Scalar>(-h, h);
+  }
+
+  void validate() const {
+    detail::require_count("G", G_.rows(), "rows", c_.size(), "one per entry of c");
+    detail::require_count("A", A_.cols(), "columns", G_.cols(), "one per column of G");
+    detail::require_count("b", b_.size(), "entries", A_.rows(), "one per row of A");
+    detail::require_count("factor_bounds", bounds_.dimension(), "entries", G_.cols(),
+                          "one per column of G");
+    if (is_empty(bounds_)) detail::reject("factor_bounds", "is empty, expected lower <= upper");
+    detail::require_finite("G", G_);
+    detail::require_finite("c", c_);
+    detail::require_finite("b", b_);
+    for (Index j = 0; j < A_.cols(); ++j) {
+      for (typename SparseMatrix<Scalar>::InnerIterator entry(A_, j); entry; ++entry) {
+        if (std::isfinite(entry.value())) continue;
+        detail::reject_entry("A", entry.row(), j, std::isnan(entry.value()));
+      }
+    }
+  }
+
+  Matrix<Scalar> G_;
+  Vector<Scalar> c_;
+  SparseMatrix<Scalar> A_;
+  Vector<Scalar> b_;
+  Box<Scalar> bounds_;
+};
+
+}  // namespace zonosmooth
