@@ -1,0 +1,13 @@
+# zonosmooth_add_example(<name> <source>...) builds <build folder>/examples/<name>.
+function(zonosmooth_add_example name)
+  add_executable(${name} ${ARGN})
+  target_link_libraries(${name} PRIVATE zonosmooth::zonosmooth zonosmooth_warnings)
+endfunction()
+
+# Each .cpp file in this folder is a whole program. It is also a test: it must exit with 0.
+file(GLOB single_files CONFIGURE_DEPENDS *.cpp)
+foreach(source IN LISTS single_files)
+  cmake_path(GET source STEM name)
+  zonosmooth_add_example(${name} ${source})
+  add_test(NAME example.${name} COMMAND ${name})
+endforeach()
