@@ -32,8 +32,7 @@ std::vector<Set> forward_pass(const Set& initial, Index steps, Predict predict, 
 }
 
 /// The optimal smoother (Theorem 1). Takes the result of forward_pass; entry k of its own is the
-/// range of x[k] given all of y. With X the filtered range of x[k] and S the smoothed one of
-/// x[k+1],
+/// range of x[k] given all of y. For X the filtered range of x[k] and S the smoothed of x[k+1]:
 ///
 ///   refine(k, X, S) = {x in X : f_k(x, w) in S for some w in W_k}
 template <class Set, std::invocable<Index, const Set&, const Set&> Refine>
