@@ -1,7 +1,13 @@
+# Charts and files, for any example.
+file(GLOB common_sources CONFIGURE_DEPENDS common/*.cpp)
+add_library(example_common STATIC ${common_sources})
+target_include_directories(example_common PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(example_common PUBLIC zonosmooth_warnings)
+
 # zonosmooth_add_example(<name> <source>...) builds <build folder>/examples/<name>.
 function(zonosmooth_add_example name)
   add_executable(${name} ${ARGN})
-  target_link_libraries(${name} PRIVATE zonosmooth::zonosmooth zonosmooth_warnings)
+  target_link_libraries(${name} PRIVATE zonosmooth::zonosmooth example_common)
 endfunction()
 
 # Each .cpp file in this folder is a whole program. It is also a test: it must exit with 0.
