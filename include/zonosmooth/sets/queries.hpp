@@ -1,0 +1,57 @@
+// Questions about a constrained zonotope. Each answer is guaranteed for the numbers it stores.
+#pragma once
+
+#include "zonosmooth/core/box.hpp"
+#include "zonosmooth/core/errors.hpp"
+#include "zonosmooth/sets/constrained_zonotope.hpp"
+#include "zonosmooth/sets/detail/set_solver.hpp"
+
+namespace zonosmooth {
+
+/// At least the maximum of direction . x over the set. It is -infinity if the set is proved empty,
+/// and +infinity if the set is unbounded that way or nothing less could be proved.
+template <class Scalar>
+Scalar support(const ConstrainedZonotope<Scalar>& set, const VectorRef<Scalar>& direction) {
+  detail::require_count("direction", direction.size(), "entries", set.dimension(),
+                        "the set's dimension");
+  detail::require_finite("direction", direction);
+  return detail::SetSolver<Scalar>(set).support(direction);
+}
+
+/// The smallest box around the set, rounded outward; Box::empty if the set is proved empty.
+template <class Scalar>
+Box<Scalar> interval_hull(const ConstrainedZonotope<Scalar>& set) {
+  const Index n = set.dimension();
+  detail::SetSolver<Scalar> solver(set);
+  Vector<Scalar> lower(n);
+  Vector<Scalar> upper(n);
+  Vector<Scalar> direction = Vector<Scalar>::Zero(n);
+  for (Index i = 0; i < n; ++i) {
+    direction(i) = 1;
+    upper(i) = solver.support(direction);
+    direction(i) = -1;
+    lower(i) = 0 - solver.support(direction);
+    direction(i) = 0;
+    if (solver.proved_empty()) return Box<Scalar>::empty(n);
+    // Crossed bounds belong to a set that is empty by less than is_empty can prove.
+    if (lower(i) > upper(i)) std::swap(lower(i), upper(i));
+  }
+  return Box<Scalar>(lower, upper);
+}
+
+/// True only with a proof that the set is empty.
+template <class Scalar>
+bool is_empty(const ConstrainedZonotope<Scalar>& set) {
+  return detail::SetSolver<Scalar>(set).proved_empty();
+}
+
+/// False only with a proof that the point is outside the set.
+template <class Scalar>
+bool contains(const ConstrainedZonotope<Scalar>& set, const VectorRef<Scalar>& point) {
+  detail::require_count("point", point.size(), "entries", set.dimension(), "the set's dimension");
+  detail::require_finite("point", point);
+  const Vector<Scalar> x = point;
+  return !detail::SetSolver<Scalar>(set, &x).proved_empty() && !is_empty(set);
+}
+
+}  // namespace zonosmooth
