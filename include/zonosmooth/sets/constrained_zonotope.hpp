@@ -93,6 +93,14 @@ class ConstrainedZonotope {
             Box<Scalar>(free.lower(), upper)};
   }
 
+  /// The convex hull of the columns of V, stored without rounding: {V xi : xi >= 0, sum xi = 1}.
+  static ConstrainedZonotope from_vertices(const MatrixRef<Scalar>& V) {
+    detail::require_finite("V", V);
+    const Vector<Scalar> ones = Vector<Scalar>::Ones(V.cols());
+    return {V, Vector<Scalar>::Zero(V.rows()), sparse("V", ones.transpose()),
+            Vector<Scalar>::Ones(1), Box<Scalar>(Vector<Scalar>::Zero(V.cols()), ones)};
+  }
+
   [[nodiscard]] Index dimension() const { return c_.size(); }
   [[nodiscard]] Index generator_count() const { return G_.cols(); }
   [[nodiscard]] Index constraint_count() const { return b_.size(); }

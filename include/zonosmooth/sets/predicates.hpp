@@ -1,0 +1,65 @@
+// Questions with a yes or no answer. Each says true only with a proof for the stored numbers, so
+// false means "not proved", which includes ties that rounding cannot settle.
+#pragma once
+
+#include "zonosmooth/core/box.hpp"
+#include "zonosmooth/core/errors.hpp"
+#include "zonosmooth/core/matrix.hpp"
+#include "zonosmooth/core/rounding.hpp"
+#include "zonosmooth/sets/constrained_zonotope.hpp"
+#include "zonosmooth/sets/detail/checks.hpp"
+#include "zonosmooth/sets/detail/set_builder.hpp"
+#include "zonosmooth/sets/detail/set_solver.hpp"
+#include "zonosmooth/sets/queries.hpp"
+
+namespace zonosmooth {
+
+/// Whether the set is proved bounded. The empty set is.
+template <class Scalar>
+bool is_bounded(const ConstrainedZonotope<Scalar>& set) {
+  const Box<Scalar>& factors = set.factor_bounds();
+  if (factors.lower().allFinite() && factors.upper().allFinite()) return true;
+  const Box<Scalar> hull = interval_hull(set);
+  return is_empty(hull) || (hull.lower().allFinite() && hull.upper().allFinite());
+}
+
+/// Whether the sets are proved to have no point in common.
+template <class Scalar>
+bool are_disjoint(const ConstrainedZonotope<Scalar>& first,
+                  const ConstrainedZonotope<Scalar>& second) {
+  detail::require_same_dimension(first, second);
+  // The intersection would round c2 - c1. Here c1 is the column of a factor fixed at 1.
+  detail::SetBuilder<Scalar> common;
+  const Index first_factors = common.add_factors_of(first);
+  const Index second_factors = common.add_factors_of(second);
+  const Index link = common.add_rows(second.c());
+  common.place_dense(link, first_factors, first.G());
+  common.place_dense(link, second_factors, -second.G());
+  common.place_dense(link, common.add_factor({1, 1}), first.c());
+  return is_empty(common.build(first.G(), first.c()));
+}
+
+/// Whether M x <= d is proved for every x in the set.
+template <class Scalar>
+bool is_inside(const ConstrainedZonotope<Scalar>& set, const MatrixRef<Scalar>& M,
+               const VectorRef<Scalar>& d) {
+  detail::require_map_of(set, M);
+  detail::require_right_side<Scalar>("d", d, M.rows());
+  detail::SetSolver<Scalar> solver(set);
+  for (Index i = 0; i < M.rows(); ++i) {
+    if (!(solver.support(M.row(i).transpose()) <= d(i))) return false;
+  }
+  return true;
+}
+
+/// Whether the set is proved to lie in the box.
+template <class Scalar>
+bool is_inside(const ConstrainedZonotope<Scalar>& set, const Box<Scalar>& box) {
+  detail::require_count("box", box.dimension(), "dimensions", set.dimension(),
+                        "as many as the set");
+  const Box<Scalar> hull = interval_hull(set);
+  return (box.lower().array() <= hull.lower().array()).all() &&
+         (hull.upper().array() <= box.upper().array()).all();
+}
+
+}  // namespace zonosmooth
