@@ -1,0 +1,176 @@
+// From the matrices and sets of a model to the equations of a chain.
+#pragma once
+
+#include <cmath>
+#include <utility>
+
+#include "zonosmooth/core/sums.hpp"
+#include "zonosmooth/estimation/detail/linear/chain.hpp"
+#include "zonosmooth/estimation/linear_model.hpp"
+
+namespace zonosmooth::detail {
+
+/// Builds one relation. Its coefficients are numbers of type Scalar.
+template <class Scalar>
+class RelationBuilder {
+  using Real = Working<Scalar>;
+  using Set = ConstrainedZonotope<Scalar>;
+  using Row = typename Relation<Real>::Row;
+
+ public:
+  explicit RelationBuilder(Index state_count) : state_count_(static_cast<int>(state_count)) {}
+
+  /// Adds the rows  state x + input u + mix w = target  for w in `noise`. An omitted `state` or
+  /// `input` is zero, and an omitted `mix` is the identity.
+  void add(const Matrix<Scalar>& state, const Matrix<Scalar>& input, const Matrix<Scalar>& mix,
+           const Set& noise, bool has_targets = true) {
+    const int first = add_factors(noise);
+    const bool is_mixed = !is_omitted(mix);
+    // Rounding mix G would cost an infinite slack on an unbounded factor: keep w as factors then.
+    const bool lift = is_mixed && !can_multiply(mix, noise);
+    const int first_lifted = lift ? add_lifted(noise, first) : 0;
+    for (int i = 0; i < (is_mixed ? mix.rows() : noise.dimension()); ++i) {
+      add_dense_row(relation_.terms, state, i, 0);
+      add_dense_row(relation_.inputs, input, i, 0);
+      Row row{has_targets ? i : Relation<Real>::no_target};
+      if (lift) {
+        add_dense_row(relation_.terms, mix, i, first_lifted);
+      } else if (is_mixed) {
+        add_mixed_noise(mix, noise, i, first, row);
+      } else {
+        add_dense_row(relation_.terms, noise.G(), i, first);
+        row.offset = noise.c()(i);
+      }
+      end_row(row);
+    }
+  }
+
+  /// The relation, less the rows that a free factor of their own makes void.
+  Relation<Real> finish() && {
+    const auto is_free = [](const Interval<Real>& range) { return range == Interval<Real>{}; };
+    if (std::ranges::any_of(relation_.factors, is_free)) drop_void_rows();
+    return std::move(relation_);
+  }
+
+ private:
+  /// Adds the set's factors and constraints, and returns the index of the first factor.
+  int add_factors(const Set& set) {
+    const int first = state_count_ + relation_.factors.count();
+    const auto widened = [](Real end) {  // An end may be a rounded decimal.
+      return std::isinf(end) ? end : end + std::abs(end) * epsilon<Scalar>;
+    };
+    for (Index j = 0; j < set.generator_count(); ++j) {
+      const Interval<Real> range{set.factor_bounds().lower()(j), set.factor_bounds().upper()(j)};
+      const bool is_fixed = range.lower == range.upper;
+      relation_.factors.push_back(
+          is_fixed ? range : Interval<Real>{-widened(-range.lower), widened(range.upper)});
+    }
+    if (set.constraint_count() == 0) return first;
+    const Eigen::SparseMatrix<Scalar, Eigen::RowMajor> by_rows = set.A();
+    for (Index i = 0; i < by_rows.rows(); ++i) {
+      for (typename decltype(by_rows)::InnerIterator entry(by_rows, i); entry; ++entry) {
+        if (entry.value() != 0) {
+          relation_.terms.add(first + static_cast<int>(entry.col()), entry.value());
+        }
+      }
+      end_row({.offset = -set.b()(i)});
+    }
+    return first;
+  }
+
+  /// Adds free factors w with the rows G xi + c - w = 0, and returns the index of the first.
+  int add_lifted(const Set& set, int first_factor) {
+    const int first = state_count_ + relation_.factors.count();
+    for (int i = 0; i < set.dimension(); ++i) {
+      relation_.factors.emplace_back();
+      add_dense_row(relation_.terms, set.G(), i, first_factor);
+      relation_.terms.add(first + i, -1);
+      end_row({.offset = set.c()(i)});
+    }
+    return first;
+  }
+
+  /// Entry (i, j) of left * right, as a Scalar, and a bound on its error.
+  template <class Right>
+  static std::pair<Real, Real> product(const Matrix<Scalar>& left, Index i, const Right& right,
+                                       Index j) {
+    PreciseSum<Real> sum;
+    for (Index l = 0; l < left.cols(); ++l) sum.add_product(left(i, l), right(l, j));
+    const Real value = static_cast<Scalar>(sum.value());
+    return {value, add_up(sum.error(), std::abs(sum.value() - value))};
+  }
+
+  static bool can_multiply(const Matrix<Scalar>& mix, const Set& noise) {
+    for (Index i = 0; i < mix.rows(); ++i) {
+      if (!std::isfinite(product(mix, i, noise.c(), 0).second)) return false;
+      for (Index j = 0; j < noise.generator_count(); ++j) {
+        const Real size = magnitude(noise.factor_bounds()[j]);
+        if (!std::isfinite(multiply_up(product(mix, i, noise.G(), j).second, size))) return false;
+      }
+    }
+    return true;
+  }
+
+  void add_mixed_noise(const Matrix<Scalar>& mix, const Set& noise, int i, int first, Row& row) {
+    std::tie(row.offset, row.slack) = product(mix, i, noise.c(), 0);
+    for (int j = 0; j < noise.generator_count(); ++j) {
+      const auto [value, error] = product(mix, i, noise.G(), j);
+      if (value != 0) relation_.terms.add(first + j, value);
+      const Real size = magnitude(relation_.factors[first + j - state_count_]);
+      row.slack = add_up(row.slack, multiply_up(error, size));
+    }
+  }
+
+  static void add_dense_row(SparseLines<Real>& lines, const Matrix<Scalar>& matrix, int i,
+                            int first) {
+    for (int j = 0; j < matrix.cols(); ++j) {
+      if (matrix(i, j) != 0) lines.add(first + j, matrix(i, j));
+    }
+  }
+
+  void end_row(const Row& row) {
+    relation_.terms.end_line();
+    relation_.inputs.end_line();
+    relation_.rows.push_back(row);
+  }
+
+  void drop_void_rows() {
+    Array<int> uses;
+    uses.fill(state_count_ + relation_.factors.count());
+    for (const auto& entry : relation_.terms.entries()) ++uses[entry.index];
+    const auto is_own_and_free = [&](const Entry<Real>& entry) {
+      return entry.index >= state_count_ && uses[entry.index] == 1 &&
+             relation_.factors[entry.index - state_count_] == Interval<Real>{};
+    };
+    relation_ = select_rows(
+        relation_, state_count_,
+        [&](int r) { return std::ranges::none_of(relation_.terms[r], is_own_and_free); },
+        [](int state) { return state; }, state_count_);
+  }
+
+  Relation<Real> relation_;
+  int state_count_;
+};
+
+template <class Scalar>
+Relation<Working<Scalar>> initial_relation(const ConstrainedZonotope<Scalar>& initial) {
+  RelationBuilder<Scalar> builder(initial.dimension());
+  builder.add({}, {}, {}, initial);
+  return std::move(builder).finish();
+}
+
+/// The equations of a validated model.
+template <class Scalar>
+Stage<Working<Scalar>> to_stage(const LinearModel<Scalar>& model) {
+  const Index n = model.A.rows();
+  RelationBuilder<Scalar> observation(n);
+  observation.add(model.C, model.D, model.F, model.measurement_noise);
+  if (model.state_constraint) {
+    observation.add(-Matrix<Scalar>::Identity(n, n), {}, {}, *model.state_constraint, false);
+  }
+  RelationBuilder<Scalar> transition(n);
+  transition.add(model.A, model.B, model.E, model.process_noise);
+  return {std::move(observation).finish(), std::move(transition).finish()};
+}
+
+}  // namespace zonosmooth::detail
