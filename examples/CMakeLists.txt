@@ -17,3 +17,5 @@ foreach(source IN LISTS single_files)
   zonosmooth_add_example(${name} ${source})
   add_test(NAME example.${name} COMMAND ${name})
 endforeach()
+
+add_subdirectory(smooth_log)

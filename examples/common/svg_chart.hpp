@@ -13,6 +13,7 @@ namespace svg {
 /// Colours that stay apart for colour-blind readers.
 namespace color {
 inline constexpr const char* blue = "#1f66b0";
+inline constexpr const char* sky_blue = "#5a9bd8";
 inline constexpr const char* light_blue = "#8fbce6";
 inline constexpr const char* orange = "#e08214";
 inline constexpr const char* light_orange = "#fbcf94";

@@ -1,0 +1,27 @@
+zonosmooth_require(nlohmann_json nlohmann_json::nlohmann_json https://github.com/nlohmann/json.git
+                   v3.11.2)
+zonosmooth_require(CLI11 CLI11::CLI11 https://github.com/CLIUtils/CLI11.git v2.1.2)
+find_package(Iconv REQUIRED)
+
+# The formats: flags, logs, JSON, the table and the picture. None of this needs the library.
+set(log_reader_sources csv_record.cpp line_reader.cpp log_header.cpp log_reader.cpp
+                       number_reader.cpp text.cpp transcoder.cpp)
+add_library(smooth_log_formats STATIC ${log_reader_sources} arguments.cpp csv_writer.cpp
+                                      json_reader.cpp messages.cpp plot.cpp)
+target_link_libraries(smooth_log_formats PUBLIC example_common Iconv::Iconv
+                      nlohmann_json::nlohmann_json PRIVATE CLI11::CLI11)
+target_compile_definitions(smooth_log_formats PRIVATE ZONOSMOOTH_VERSION="${PROJECT_VERSION}")
+
+# The command but for main, so that the tests and the demo can call it.
+add_library(smooth_log_command STATIC batch.cpp estimation.cpp model_reader.cpp program.cpp)
+target_link_libraries(smooth_log_command PUBLIC smooth_log_formats zonosmooth::zonosmooth)
+
+zonosmooth_add_example(smooth_log main.cpp)
+target_link_libraries(smooth_log PRIVATE smooth_log_command)
+
+# Loading the C++ runtime as a shared library takes longer than smoothing a short log.
+include(CheckLinkerFlag)
+check_linker_flag(CXX "-static-libstdc++;-static-libgcc" ZONOSMOOTH_HAS_STATIC_RUNTIME)
+if(ZONOSMOOTH_HAS_STATIC_RUNTIME)
+  target_link_options(smooth_log PRIVATE -static-libstdc++ -static-libgcc)
+endif()

@@ -1,0 +1,135 @@
+#include "smooth_log/arguments.hpp"
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <charconv>
+#include <string_view>
+
+#include "smooth_log/input_error.hpp"
+
+namespace smooth_log {
+namespace {
+
+constexpr const char* description =
+    R"(Bounds that are guaranteed to hold the state of a linear system at each step of a log.
+
+    x[k+1] = A x[k] + B u[k] + E w[k]     w[k] in process_noise,  x[0] in initial
+    y[k]   = C x[k] + D u[k] + F v[k]     v[k] in measurement_noise
+)";
+
+constexpr const char* guide = R"(Example: smooth_log model.json log.csv --filtered --plot bounds.svg
+
+  model.json
+    {"states": ["position", "speed"], "outputs": ["range"], "time": "t",
+     "A": [[1, 0.1], [0, 1]], "E": [[0.005], [0.1]], "C": [[1, 0]],
+     "initial": {"lower": [null, null], "upper": [null, null]},
+     "process_noise": {"lower": [-1], "upper": [1]},
+     "measurement_noise": {"lower": [-0.05], "upper": [0.05]}}
+
+  log.csv
+    t,range
+    0.0,1.02
+    0.1,
+    0.2,1.19
+
+Optional keys: time (a column to copy), inputs (the columns of u), B, D, E, F and
+state_constraint. A set may also be {"G": ..., "c": ...}, with optional A, b and h.
+null is an infinite bound. Each row is one step; an empty cell is a missing reading.
+
+The table has k, the time, and S_lower and S_upper for each state S.
+Exit status: 0 done, 1 the data contradict the model, 2 bad input or usage,
+3 the bounds are valid but not proved as tight as asked.)";
+
+bool parse_step(std::string_view text, std::size_t& step) {
+  const char* const end = text.data() + text.size();
+  const auto [stop, error] = std::from_chars(text.data(), end, step);
+  return text.empty() || (stop == end && error == std::errc());
+}
+
+StepRange parse_steps(std::string_view text) {
+  StepRange steps;
+  const std::size_t colon = text.find(':');
+  if (colon == std::string_view::npos || !parse_step(text.substr(0, colon), steps.first) ||
+      !parse_step(text.substr(colon + 1), steps.last) || steps.first > steps.last) {
+    throw InputError("--plot-steps", "is " + in_quotes(text) +
+                                         ", expected FIRST:LAST such as 100:200, 100: or :200");
+  }
+  return steps;
+}
+
+/// Adds an option whose text `store` takes.
+template <class Store>
+CLI::Option* add_text(CLI::App& app, const char* name, const char* value, const char* help,
+                      Store store) {
+  const auto checked = [=](const std::string& text) {
+    if (text.empty()) throw InputError(name, "is empty, expected " + std::string(value));
+    store(text);
+  };
+  return app.add_option_function<std::string>(name, checked, help)->type_name(value);
+}
+
+void add_output_options(CLI::App& app, Arguments& arguments) {
+  app.add_flag("--filtered", arguments.filtered, "Also print the bounds from past readings alone");
+  app.add_option("--states", arguments.states, "Bound only these states, which is faster")
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->type_name("NAME,NAME");
+  add_text(app, "--output", "FILE", "Write the table here and not to standard output",
+           [&](const std::string& path) { arguments.output_path = path; });
+  CLI::Option* const plot = add_text(app, "--plot", "FILE.svg", "Draw the bounds",
+                                     [&](const std::string& path) { arguments.plot_path = path; });
+  add_text(app, "--plot-steps", "FIRST:LAST", "Draw only these steps, counted from 0",
+           [&](const std::string& text) { arguments.plot_steps = parse_steps(text); })
+      ->needs(plot);
+}
+
+void add_estimator_options(CLI::App& app, Arguments& arguments) {
+  app.add_option("--tolerance", arguments.tolerance,
+                 "Excess allowed, as a share of the width (default 1e-9)")
+      ->type_name("T");
+  app.add_option("--threads", arguments.threads, "Threads to use (default 1)")->type_name("N");
+}
+
+void add_format_options(CLI::App& app, LogFormat& format) {
+  add_text(app, "--decimal", "point|comma", "The log's decimal mark, if that is unclear",
+           [&](const std::string& mark) {
+             if (mark != "point" && mark != "comma") {
+               throw InputError("--decimal", "is " + in_quotes(mark) + ", expected point or comma");
+             }
+             format.decimal_mark = mark == "point" ? '.' : ',';
+           });
+  add_text(app, "--encoding", "NAME", "The log's code page, such as CP1251 or SHIFT_JIS",
+           [&](const std::string& name) { format.encoding = name; });
+}
+
+}  // namespace
+
+std::optional<Arguments> parse_arguments(std::span<const std::string> words, std::ostream& output) {
+  Arguments arguments;
+  CLI::App app(description, "smooth_log");
+  app.footer(guide);
+  app.set_version_flag("--version", "smooth_log " ZONOSMOOTH_VERSION);
+  app.add_option("MODEL.json", arguments.model_path, "The model")->required()->type_name("");
+  app.add_option("LOG.csv", arguments.log_path, "The log, or - for standard input")
+      ->required()
+      ->type_name("");
+  add_output_options(app, arguments);
+  add_estimator_options(app, arguments);
+  add_format_options(app, arguments.format);
+  try {
+    app.parse(std::vector<std::string>(words.rbegin(), words.rend()));
+  } catch (const CLI::Success& request) {
+    app.exit(request, output, output);
+    return std::nullopt;
+  } catch (const CLI::ParseError& error) {
+    throw InputError(utf8::printable(error.what()), "see smooth_log --help");
+  }
+  if (arguments.tolerance && !(*arguments.tolerance >= 0 && *arguments.tolerance <= 1)) {
+    throw InputError("--tolerance", "is out of range, expected a number from 0 to 1");
+  }
+  if (arguments.threads < 1) throw InputError("--threads", "is below 1, expected at least 1");
+  return arguments;
+}
+
+}  // namespace smooth_log

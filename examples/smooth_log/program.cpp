@@ -1,0 +1,100 @@
+#include "smooth_log/program.hpp"
+
+#include <algorithm>
+#include <exception>
+#include <fstream>
+#include <new>
+#include <utility>
+
+#include "common/output_file.hpp"
+#include "smooth_log/batch.hpp"
+#include "smooth_log/input_error.hpp"
+
+namespace smooth_log {
+namespace {
+
+/// Refuses, before any work, a target that is an input or cannot be written.
+void check_targets(const Arguments& arguments) {
+  std::vector<std::pair<std::string, std::string>> in_use = {
+      {"the model", arguments.model_path},
+      {"the log", arguments.log_path == "-" ? "/dev/stdin" : arguments.log_path}};
+  const auto check = [&](const char* flag, const std::optional<std::string>& target) {
+    if (!target) return;
+    for (const auto& [role, path] : in_use) {
+      if (files::is_same_file(*target, path)) {
+        throw InputError(flag, *target + " would overwrite " + role);
+      }
+    }
+    files::require_writable(*target);
+    in_use.emplace_back("the table", *target);
+  };
+  check("--output", arguments.output_path);
+  check("--plot", arguments.plot_path);
+}
+
+std::vector<zonosmooth::Index> find_states(const std::vector<std::string>& chosen,
+                                           const std::vector<std::string>& all) {
+  std::vector<zonosmooth::Index> indices;
+  for (const std::string& name : chosen) {
+    const auto found = std::find(all.begin(), all.end(), name);
+    if (found == all.end()) {
+      std::string list;
+      for (const std::string& state : all) list.append(list.empty() ? "" : ", ").append(state);
+      throw InputError("--states", "the model has no state " + in_quotes(name) + ", only " +
+                                       utf8::printable(list, 200));
+    }
+    if (std::count(chosen.begin(), chosen.end(), name) > 1) {
+      throw InputError("--states", "has " + in_quotes(name) + " twice");
+    }
+    indices.push_back(found - all.begin());
+  }
+  return indices;
+}
+
+Job prepare(const Arguments& arguments) {
+  check_targets(arguments);
+  std::ifstream model_stream = open_input(arguments.model_path);
+  Job job{arguments, read_model(model_stream, arguments.model_path), {}, {}};
+  job.options.tolerance = arguments.tolerance.value_or(job.options.tolerance);
+  job.options.threads = arguments.threads;
+  job.options.states = find_states(arguments.states, job.file.states);
+  job.layout = {.time = job.file.columns.time,
+                .states = arguments.states.empty() ? job.file.states : arguments.states,
+                .with_filtered = arguments.filtered};
+  return job;
+}
+
+/// A wrong code page changes no number, only the time labels that are copied.
+void warn_of_guessed_encoding(const LogReader& reader, std::ostream& messages) {
+  const std::optional<std::size_t> line = reader.lines().first_legacy_line();
+  if (!line || !reader.has_time()) return;
+  messages << "smooth_log: " << at_line(reader.lines().name(), *line)
+           << ": not UTF-8, read as Windows-1252; if time labels look wrong, pass --encoding\n";
+}
+
+Exit run_job(const Job& job, const Console& console) {
+  const std::string& path = job.arguments.log_path;
+  const bool is_piped = path == "-";
+  std::ifstream file = is_piped ? std::ifstream() : open_input(path);
+  LogReader reader(is_piped ? console.input : file, is_piped ? "standard input" : path,
+                   job.file.columns, job.arguments.format);
+  const Log log = read_log(reader);
+  warn_of_guessed_encoding(reader, console.messages);
+  return run_batch(job, log, console);
+}
+
+}  // namespace
+
+Exit run(std::span<const std::string> words, const Console& console) {
+  try {
+    const std::optional<Arguments> arguments = parse_arguments(words, console.output);
+    return arguments ? run_job(prepare(*arguments), console) : Exit::done;
+  } catch (const std::bad_alloc&) {
+    console.messages << "smooth_log: out of memory\n";
+  } catch (const std::exception& error) {
+    console.messages << "smooth_log: " << error.what() << '\n';
+  }
+  return Exit::bad_input;
+}
+
+}  // namespace smooth_log

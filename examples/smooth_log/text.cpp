@@ -1,0 +1,76 @@
+#include "smooth_log/text.hpp"
+
+#include <algorithm>
+#include <array>
+#include <locale>
+#include <numeric>
+#include <stdexcept>
+#include <utility>
+#include <vector>
+
+#include "common/utf8.hpp"
+
+namespace smooth_log {
+namespace {
+
+bool is_visible_ascii(char byte) {
+  return byte > ' ' && byte <= '~';
+}
+
+std::locale unicode_locale() {
+  try {
+    return std::locale("C.UTF-8");
+  } catch (const std::runtime_error&) {
+    return std::locale::classic();
+  }
+}
+
+char32_t lower_letter(char32_t code) {
+  if (code < 0x80) return code >= 'A' && code <= 'Z' ? code - 'A' + 'a' : code;
+  static const std::locale locale = unicode_locale();
+  return static_cast<char32_t>(std::tolower(static_cast<wchar_t>(code), locale));
+}
+
+/// Levenshtein's distance, in bytes.
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t j = 0; j < b.size(); ++j) {
+      const std::size_t replaced = diagonal + (letter == b[j] ? 0 : 1);
+      diagonal = std::exchange(row[j + 1], std::min({replaced, row[j] + 1, row[j + 1] + 1}));
+    }
+  }
+  return row.back();
+}
+
+}  // namespace
+
+std::string_view trimmed(std::string_view text) {
+  constexpr std::array<std::string_view, 7> spaces = {" ",      "\t",     "\u00A0", "\u200B",
+                                                      "\u202F", "\u3000", "\uFEFF"};
+  while (!text.empty() && !(is_visible_ascii(text.front()) && is_visible_ascii(text.back()))) {
+    const std::size_t size = text.size();
+    for (const std::string_view space : spaces) {
+      if (text.starts_with(space)) text.remove_prefix(space.size());
+      if (text.ends_with(space)) text.remove_suffix(space.size());
+    }
+    if (text.size() == size) break;
+  }
+  return text;
+}
+
+std::u32string lower_case(std::string_view text) {
+  std::u32string result;
+  while (!text.empty()) result += lower_letter(utf8::take_character(text).value_or(0xFFFD));
+  return result;
+}
+
+bool resembles(std::string_view typed, std::string_view meant) {
+  if (lower_case(typed) == lower_case(meant)) return true;
+  const std::size_t slips = (meant.size() + 1) / 3;
+  return typed.size() <= meant.size() + slips && edit_distance(typed, meant) <= slips;
+}
+
+}  // namespace smooth_log

@@ -1,0 +1,18 @@
+// Trimming and comparing what people type.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace smooth_log {
+
+/// `text` without spaces at its ends, no-break and zero-width ones included.
+std::string_view trimmed(std::string_view text);
+
+/// The characters of UTF-8 `text` in lower case, as a key for comparing names.
+std::u32string lower_case(std::string_view text);
+
+/// Whether `typed` is a few slips of the finger away from `meant`.
+bool resembles(std::string_view typed, std::string_view meant);
+
+}  // namespace smooth_log
