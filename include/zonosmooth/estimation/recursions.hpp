@@ -1,71 +1,32 @@
 // The paper's recursions on constrained zonotopes, as they stand: its filter, Proposition 1 and
 // Algorithm 1. The sets are those of filter and smooth, but each smoothed set holds all later
-// posteriors, O(T^2) generators, and their parameters are rounded. They suit short logs.
+// posteriors, O(T^2) generators, and their parameters are rounded. They suit short logs, and
+// refuse one whose sets could hold over 250 million numbers.
 #pragma once
 
 #include <cmath>
-#include <cstddef>
-#include <type_traits>
 #include <vector>
 
 #include "zonosmooth/core/errors.hpp"
 #include "zonosmooth/core/matrix.hpp"
+#include "zonosmooth/estimation/detail/recursion_inputs.hpp"
 #include "zonosmooth/estimation/linear_model.hpp"
 #include "zonosmooth/estimation/passes.hpp"
 #include "zonosmooth/sets/constrained_zonotope.hpp"
 #include "zonosmooth/sets/coordinates.hpp"
+#include "zonosmooth/sets/detail/selection.hpp"
 #include "zonosmooth/sets/operations.hpp"
 
 namespace zonosmooth {
 namespace detail::recursion {
-
-template <class Scalar>
-const LinearModel<Scalar>& model_at(const LinearModel<Scalar>& model, Index /*k*/) {
-  return model;
-}
-
-template <class Scalar>
-const LinearModel<Scalar>& model_at(const std::vector<LinearModel<Scalar>>& models, Index k) {
-  return models[static_cast<std::size_t>(k)];
-}
-
-template <class Model, class Scalar>
-void validate_log(const Model& model, const ConstrainedZonotope<Scalar>& initial,
-                  const MatrixRef<Scalar>& y, const MatrixRef<Scalar>& u) {
-  if (y.rows() == 0) reject("y", "has no rows, expected one per step");
-  require_finite("y", y.array().isNaN().select(0, y));
-  if (u.cols() > 0) require_count("u", u.rows(), "rows", y.rows(), "one per row of y");
-  require_finite("u", u);
-  const Dimensions size{initial.dimension(), u.cols(), y.cols()};
-  if constexpr (std::is_same_v<Model, LinearModel<Scalar>>) {
-    validate(model, size);
-  } else {
-    require_count("model", std::ssize(model), "entries", y.rows(), "one per row of y");
-    for (Index k = 0; k < y.rows(); ++k) validate(model_at(model, k), size, k);
-  }
-}
-
-/// B u[k] + E W, or D u[k] + F V.
-template <class Scalar>
-ConstrainedZonotope<Scalar> forcing(const Matrix<Scalar>& input_gain, const MatrixRef<Scalar>& u,
-                                    Index k, const Matrix<Scalar>& noise_gain,
-                                    const ConstrainedZonotope<Scalar>& noise) {
-  ConstrainedZonotope<Scalar> disturbance = is_omitted(noise_gain) ? noise : noise_gain * noise;
-  if (input_gain.size() == 0) return disturbance;
-  return disturbance + input_gain * u.row(k).transpose();
-}
 
 /// {x in prior : C x in y - noise}, over the components of y that are present.
 template <class Scalar>
 ConstrainedZonotope<Scalar> measure(const ConstrainedZonotope<Scalar>& prior,
                                     const Matrix<Scalar>& C, const Vector<Scalar>& y,
                                     const ConstrainedZonotope<Scalar>& noise) {
-  std::vector<Index> present;
-  for (Index i = 0; i < y.size(); ++i) {
-    if (!std::isnan(y(i))) present.push_back(i);
-  }
-  return intersection(prior, -projection(noise, present) + y(present),
-                      C(present, Eigen::indexing::all));
+  const std::vector<Index> present = indices_where(y.size(), [&](Index i) { return !std::isnan(y(i)); });
+  return intersection(prior, -projection(noise, present) + select_rows(y, present), select_rows(C, present));
 }
 
 }  // namespace detail::recursion
@@ -99,6 +60,7 @@ std::vector<ConstrainedZonotope<Scalar>> recursive_filter(
     const MatrixRef<Scalar>& u = Matrix<Scalar>()) {
   using Set = ConstrainedZonotope<Scalar>;
   detail::recursion::validate_log(model, initial, y, u);
+  detail::recursion::require_short_log(model, initial, y, detail::recursion::Pass::forward);
   const auto predict = [&](Index k, const Set& posterior) {
     const LinearModel<Scalar>& now = detail::recursion::model_at(model, k);
     return now.A * posterior + detail::recursion::forcing(now.B, u, k, now.E, now.process_noise);
@@ -119,6 +81,8 @@ std::vector<ConstrainedZonotope<Scalar>> recursive_smooth(
     const Model& model, const ConstrainedZonotope<Scalar>& initial, const MatrixRef<Scalar>& y,
     const MatrixRef<Scalar>& u = Matrix<Scalar>()) {
   using Set = ConstrainedZonotope<Scalar>;
+  detail::recursion::validate_log(model, initial, y, u);
+  detail::recursion::require_short_log(model, initial, y, detail::recursion::Pass::backward);
   const auto refine = [&](Index k, const Set& filtered, const Set& next_smoothed) {
     const LinearModel<Scalar>& now = detail::recursion::model_at(model, k);
     return smoothing_step(filtered, next_smoothed, now.A,

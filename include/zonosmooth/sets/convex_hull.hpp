@@ -29,12 +29,13 @@ Index add_weighted_factors(SetBuilder<Scalar>& hull, const ConstrainedZonotope<S
   return weight;
 }
 
-/// Adds t lower <= eta <= t upper, as eta - t end - slack = 0 for each finite end.
+/// Adds t lower <= eta <= t upper, as eta - t end - slack = 0 for each finite end. An end at zero
+/// is already among the bounds of eta.
 template <class Scalar>
 void add_weighted_bounds(SetBuilder<Scalar>& hull, const Box<Scalar>& bounds, Index weight) {
   for (Index j = 0; j < bounds.dimension(); ++j) {
     const auto add_end = [&](Scalar end, const Interval<Scalar>& slack) {
-      if (!std::isfinite(end)) return;
+      if (end == 0 || std::isinf(end)) return;
       const Index row = hull.add_row(0);
       hull.place(row, weight + 1 + j, Scalar{1});
       hull.place(row, weight, -end);

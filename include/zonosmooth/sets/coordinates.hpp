@@ -6,6 +6,7 @@
 #include "zonosmooth/core/errors.hpp"
 #include "zonosmooth/core/matrix.hpp"
 #include "zonosmooth/sets/constrained_zonotope.hpp"
+#include "zonosmooth/sets/detail/selection.hpp"
 #include "zonosmooth/sets/detail/set_builder.hpp"
 #include "zonosmooth/sets/operations.hpp"
 
@@ -18,7 +19,7 @@ ConstrainedZonotope<Scalar> projection(const ConstrainedZonotope<Scalar>& set,
   for (const Index i : coordinates) {
     detail::require_index("an entry of coordinates", i, set.dimension());
   }
-  return {set.G()(coordinates, Eigen::indexing::all), set.c()(coordinates), set.A(), set.b(),
+  return {detail::select_rows(set.G(), coordinates), detail::select_rows(set.c(), coordinates), set.A(), set.b(),
           set.factor_bounds()};
 }
 

@@ -19,17 +19,18 @@ namespace zonosmooth {
 ///
 /// A convex set holds a segment if it holds both ends, so each generator g with bounds [l, u] takes
 /// X to the intersection of X - l g and X - u g. That doubles the size: with p generators in
-/// `second`, 2^p times (dimension + generators + constraints of `first`) may be at most a million.
+/// `second`, 2^p times the numbers that `first` stores may be at most ten million.
 template <class Scalar>
 ConstrainedZonotope<Scalar> pontryagin_difference(const ConstrainedZonotope<Scalar>& first,
                                                   const ConstrainedZonotope<Scalar>& second) {
-  constexpr Index largest_size = 1'000'000;
+  constexpr Index largest_size = 10'000'000;
   detail::require_same_dimension(first, second);
   detail::require_count("second", second.constraint_count(), "constraints", 0, "a zonotope");
 
   Vector<Scalar> center = second.c();
   std::vector<Index> segments;
-  Index size = first.dimension() + first.generator_count() + first.constraint_count();
+  Index size = first.G().size() + first.c().size() + first.A().nonZeros() + first.b().size() +
+ 2 * first.generator_count();
   for (Index j = 0; j < second.generator_count(); ++j) {
     const Interval<Scalar> bounds = second.factor_bounds()[j];
     if (second.G().col(j).isZero(0)) continue;
@@ -45,7 +46,7 @@ ConstrainedZonotope<Scalar> pontryagin_difference(const ConstrainedZonotope<Scal
     size *= 2;
     if (size > largest_size) {
       detail::reject("second", "has too many generators, expected a difference of at most " +
-                                   std::to_string(largest_size) + " generators and constraints");
+                                   std::to_string(largest_size) + " numbers");
     }
   }
 

@@ -15,6 +15,7 @@
 #include "zonosmooth/core/rounding.hpp"
 #include "zonosmooth/sets/detail/enclosure.hpp"
 #include "zonosmooth/sets/detail/lifted_set.hpp"
+#include "zonosmooth/sets/detail/selection.hpp"
 
 namespace zonosmooth::detail {
 
@@ -122,9 +123,9 @@ std::optional<LiftedSet<Real>> combine_rows(const LiftedSet<Real>& set,
 
   LiftedSet<Real> result{set.dimension, Matrix<Real>(rows, count + rows), Vector<Real>(rows),
                          set.bounds.select(kept)};
-  result.generators << product.value(Eigen::indexing::all, kept),
+  result.generators << select_columns(product.value, kept),
       Matrix<Real>::Identity(rows, rows);
-  product.value(Eigen::indexing::all, kept).setZero();
+  for (const Index j : kept) product.value.col(j).setZero();
   Intervals<Real> rest = product * set.bounds;
   for (Index i = 0; i < rows; ++i) {
     const auto store = [&](Real value, const Interval<Real>& factor) -> Real {

@@ -12,6 +12,7 @@
 #include "zonosmooth/core/interval.hpp"
 #include "zonosmooth/core/matrix.hpp"
 #include "zonosmooth/sets/constrained_zonotope.hpp"
+#include "zonosmooth/sets/detail/selection.hpp"
 #include "zonosmooth/sets/queries.hpp"
 
 namespace zonosmooth::detail {
@@ -55,11 +56,7 @@ std::optional<Box<Scalar>> narrow_factors(const ConstrainedZonotope<Scalar>& set
 /// The factors that some constraint mentions.
 template <class Scalar>
 std::vector<Index> constrained_factors(const ConstrainedZonotope<Scalar>& set) {
-  std::vector<Index> factors;
-  for (Index j = 0; j < set.generator_count(); ++j) {
-    if (set.A().col(j).nonZeros() > 0) factors.push_back(j);
-  }
-  return factors;
+  return indices_where(set.generator_count(), [&](Index j) { return set.A().col(j).nonZeros() > 0; });
 }
 
 }  // namespace zonosmooth::detail

@@ -13,6 +13,7 @@
 #include "zonosmooth/core/rounding.hpp"
 #include "zonosmooth/sets/detail/enclosure.hpp"
 #include "zonosmooth/sets/detail/lifted_set.hpp"
+#include "zonosmooth/sets/detail/selection.hpp"
 
 namespace zonosmooth::detail {
 
@@ -35,7 +36,7 @@ GeneratorBasis<Real> choose_basis(const Matrix<Real>& generators, const Vector<R
   for (Index exchange = 0; exchange < 4 * rows; ++exchange) {
     Index i = 0;
     Index j = 0;
-    const Vector<Real> basis_radius = radius(basis.factors);
+    const Vector<Real> basis_radius = select_rows(radius, basis.factors);
     const Matrix<Real> gain =
         (table.cwiseAbs() * radius.asDiagonal()).array().colwise() / basis_radius.array();
     if (!(gain.maxCoeff(&i, &j) > worthwhile)) break;
@@ -55,7 +56,7 @@ template <class Real>
 std::vector<Index> choose_removals(const GeneratorBasis<Real>& basis, const Vector<Real>& radius,
                                    Index limit) {
   const Matrix<Real> reach = basis.coordinates.cwiseAbs() * radius.asDiagonal();
-  Vector<Real> basis_radius = radius(basis.factors);
+  Vector<Real> basis_radius = select_rows(radius, basis.factors);
   const auto added_volume = [&](Index j) {
     Real product_less_one = 0;
     Real added = 0;
@@ -95,8 +96,8 @@ std::optional<LiftedSet<Real>> reduce_generators(LiftedSet<Real> set, Index limi
   const GeneratorBasis<Real> basis = choose_basis(set.generators, radius);
   const std::vector<Index> removed = choose_removals(basis, radius, limit);
   const std::optional<Intervals<Real>> growth = enclose_solution<Real>(
-      set.generators(Eigen::indexing::all, basis.factors), basis.coordinates.rightCols(rows),
-      set.generators(Eigen::indexing::all, removed), set.bounds.select(removed));
+      select_columns(set.generators, basis.factors), basis.coordinates.rightCols(rows),
+      select_columns(set.generators, removed), set.bounds.select(removed));
   if (!growth) return std::nullopt;
   for (Index i = 0; i < rows; ++i) {
     Interval<Real>& bounds = set.bounds[basis.factors[static_cast<std::size_t>(i)]];

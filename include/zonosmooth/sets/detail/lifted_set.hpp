@@ -1,8 +1,6 @@
 // A constrained zonotope as a slice of a zonotope with one more dimension for each constraint.
 #pragma once
 
-#include <cmath>
-#include <optional>
 #include <vector>
 
 #include "zonosmooth/core/box.hpp"
@@ -10,6 +8,7 @@
 #include "zonosmooth/core/matrix.hpp"
 #include "zonosmooth/sets/constrained_zonotope.hpp"
 #include "zonosmooth/sets/detail/enclosure.hpp"
+#include "zonosmooth/sets/detail/selection.hpp"
 #include "zonosmooth/sets/detail/set_builder.hpp"
 
 namespace zonosmooth::detail {
@@ -57,19 +56,9 @@ ConstrainedZonotope<Scalar> unlift(const LiftedSet<Real>& lifted) {
   return set.build(generators.topRows(lifted.dimension), offset.head(lifted.dimension));
 }
 
-/// The indices below `size` that pass the test.
-template <class Predicate>
-std::vector<Index> indices_where(Index size, const Predicate& passes) {
-  std::vector<Index> indices;
-  for (Index i = 0; i < size; ++i) {
-    if (passes(i)) indices.push_back(i);
-  }
-  return indices;
-}
-
 template <class Real>
 void keep_factors(LiftedSet<Real>& lifted, const std::vector<Index>& factors) {
-  lifted.generators = lifted.generators(Eigen::indexing::all, factors).eval();
+  lifted.generators = select_columns(lifted.generators, factors);
   lifted.bounds = lifted.bounds.select(factors);
 }
 

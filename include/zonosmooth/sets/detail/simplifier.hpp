@@ -10,6 +10,7 @@
 #include "zonosmooth/core/matrix.hpp"
 #include "zonosmooth/core/rounding.hpp"
 #include "zonosmooth/sets/detail/lifted_set.hpp"
+#include "zonosmooth/sets/detail/selection.hpp"
 
 namespace zonosmooth::detail {
 
@@ -30,8 +31,8 @@ class Simplifier {
            free_a_paired_factor()) {
     }
     const std::vector<Index> rows = independent_rows();
-    set_.generators = set_.generators(rows, Eigen::indexing::all).eval();
-    set_.offset = set_.offset(rows).eval();
+    set_.generators = select_rows(set_.generators, rows);
+    set_.offset = select_rows(set_.offset, rows);
     keep_factors(set_, indices_where(factors(), [&](Index j) { return is_used(j); }));
     return std::move(set_);
   }
