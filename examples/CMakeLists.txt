@@ -19,3 +19,8 @@ foreach(source IN LISTS single_files)
 endforeach()
 
 add_subdirectory(smooth_log)
+
+# The demo is also a test: it exits with 0 only if the bounds hold every true value.
+zonosmooth_add_example(demo demo/main.cpp)
+target_link_libraries(demo PRIVATE smooth_log_command)
+add_test(NAME example.demo COMMAND demo ${CMAKE_CURRENT_SOURCE_DIR}/data/earth-clock earth-clock.svg)
