@@ -23,9 +23,15 @@ if(Eigen3_DIR) # An installed zonosmooth needs an installed Eigen.
   list(APPEND ways find_package)
 endif()
 FetchContent_GetProperties(Eigen3 SOURCE_DIR fetched_eigen)
+list(GET ways -1 last_way)
 foreach(way IN LISTS ways)
+  set(program main.cpp)
+  if(way STREQUAL last_way) # It is slow to compile, so one way is enough.
+    set(program public_face.cpp)
+  endif()
   add_test(NAME packaging.${way}
-           COMMAND ${CMAKE_COMMAND} -DWAY=${way} -DSOURCE_DIR=${PROJECT_SOURCE_DIR}
+           COMMAND ${CMAKE_COMMAND} -DWAY=${way} -DPROGRAM=${program}
+                   -DSOURCE_DIR=${PROJECT_SOURCE_DIR}
                    -DSCRATCH_DIR=${CMAKE_CURRENT_BINARY_DIR}/${way} -DGIT=${GIT_EXECUTABLE}
                    -DGENERATOR=${CMAKE_GENERATOR} -DCOMPILER=${CMAKE_CXX_COMPILER}
                    -DEigen3_DIR=${Eigen3_DIR} -DFETCHED_EIGEN=${fetched_eigen}

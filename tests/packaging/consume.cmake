@@ -1,4 +1,4 @@
-# Builds and runs the consumer project, which takes the library in the way that WAY names.
+# Builds and runs PROGRAM in the consumer project, which takes the library in the way that WAY names.
 cmake_minimum_required(VERSION 3.21)
 
 function(run)
@@ -34,4 +34,5 @@ else()
 endif()
 
 run(${CMAKE_CTEST_COMMAND} --build-and-test ${CMAKE_CURRENT_LIST_DIR}/consumer ${SCRATCH_DIR}/build
-    --build-generator ${GENERATOR} --build-options -DWAY=${WAY} ${settings} --test-command consumer)
+    --build-generator ${GENERATOR} --build-options -DWAY=${WAY} -DPROGRAM=${PROGRAM} ${settings}
+    --test-command consumer)

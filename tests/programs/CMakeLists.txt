@@ -20,4 +20,10 @@ if(ZONOSMOOTH_BUILD_FUZZERS)
   set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
   target_compile_options(log_fuzzer PRIVATE -g -D_GLIBCXX_ASSERTIONS ${sanitizers})
   target_link_libraries(log_fuzzer PRIVATE zonosmooth_warnings Iconv::Iconv ${sanitizers})
+
+  # scripts/fuzz is the long run.
+  set(corpus ${CMAKE_CURRENT_BINARY_DIR}/corpus)
+  file(MAKE_DIRECTORY ${corpus})
+  add_test(NAME programs.fuzzer COMMAND log_fuzzer ${corpus} ${CMAKE_CURRENT_SOURCE_DIR}/log_seeds
+                                        -seed=1 -runs=5000 -max_len=512)
 endif()

@@ -13,7 +13,7 @@ else()
   add_subdirectory(${LOCATION} zonosmooth)
 endif()
 
-add_executable(consumer main.cpp)
+add_executable(consumer ${PROGRAM})
 target_link_libraries(consumer PRIVATE zonosmooth::zonosmooth)
 
 get_target_property(options zonosmooth::zonosmooth INTERFACE_COMPILE_OPTIONS)
