@@ -41,6 +41,7 @@ class Simplex {
     candidates_.clear();
     priced_.clear();
     active_rows_ = scaled().row_count();
+    random_ = 1;
     compute_basic_values();
   }
 

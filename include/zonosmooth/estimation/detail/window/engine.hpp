@@ -1,0 +1,205 @@
+// The general engine: every bound from a window of the log, widened until the rest cannot matter.
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+#include <utility>
+
+#include "zonosmooth/core/parallel.hpp"
+#include "zonosmooth/estimation/detail/linear/engine.hpp"
+#include "zonosmooth/estimation/detail/window/path_finder.hpp"
+#include "zonosmooth/estimation/detail/window/sweeper.hpp"
+#include "zonosmooth/estimation/detail/window/unbounded_states.hpp"
+
+namespace zonosmooth::detail {
+
+/// The part of the progress that finding the reference stands for.
+inline constexpr double reference_share = 0.1;
+
+/// Bounds the states of the steps that a reference trajectory covers.
+template <class Real>
+class WindowEngine {
+ public:
+  WindowEngine(const Trajectory<Real>& trajectory, const Request<Real>& request,
+               ChainBounds<Real>& result)
+      : trajectory_(trajectory), request_(request), result_(result), ledger_(trajectory) {}
+
+  void run() {
+    if (may_be_unbounded_) settle_unbounded_states();
+    for (const bool is_careful : {false, true}) {
+      sweep_until_settled(is_careful);
+      tighten_hulls();
+      result_.is_cancelled = stop_;
+      result_.gap = 0;
+      visit_wanted([&](int k, int i, int side) { result_.gap = std::max(result_.gap, gap(k, i, side)); });
+      if (stop_ || result_.gap <= request_.tolerance) return;
+      if (!is_careful) reopen_loose_claims();
+    }
+    visit_wanted([&](int k, int i, int side) {
+      if (std::isinf(gap(k, i, side))) bound_by_solver(k, i, side);
+    });
+    result_.gap = 0;
+    visit_wanted([&](int k, int i, int side) { result_.gap = std::max(result_.gap, gap(k, i, side)); });
+  }
+
+ private:
+  static constexpr int first_margin = 64;
+
+  [[nodiscard]] int node(int k, int lane) const { return k * ledger_.lanes() + lane; }
+  [[nodiscard]] bool is_wanted(int lane) const { return lane < n_ && request_.is_wanted[lane] != 0; }
+
+  template <class Visit>
+  void visit_wanted(Visit visit) const {
+    for (int k = 0; k < steps_; ++k) {
+      for (int i = 0; i < n_; ++i) {
+        for (int side = 0; side < 2 && is_wanted(i); ++side) visit(k, i, side);
+      }
+    }
+  }
+
+  void settle_unbounded_states() {
+    const Array<char> found = unbounded_states(trajectory_.chain(), trajectory_.log(), steps_);
+    for (int index = 0; index < found.count(); ++index) {
+      for (int side = 0; side < 2 && found[index] != 0; ++side) {
+        ledger_.claim(node(index / n_, index % n_), side) = {.attained = infinity<Real>,
+                                                             .is_pending = false};
+      }
+    }
+  }
+
+  void sweep_until_settled(bool is_careful) {
+    constexpr int most_updates = 32;  // Past that, a lost bound takes those that lean on it along.
+    int margin = first_margin;
+    for (int round = 0; !stop_; ++round) {
+      if (round < most_updates) ledger_.update_wild_nodes();
+      const Array<Sweep<Real>> sweeps = plan(margin, is_careful);
+      if (sweeps.empty()) return;
+      run_sweeps(sweeps);
+      margin = std::min(2 * margin, steps_);
+    }
+  }
+
+  /// One sweep for each chunk, lane and side with a pending claim.
+  [[nodiscard]] Array<Sweep<Real>> plan(int margin, bool is_careful) const {
+    const bool is_filter = request_.horizon == Horizon::filter;
+    const int chunks = 7L * margin >= steps_ ? 1 : (steps_ + margin) / (2 * margin);
+    Array<Sweep<Real>> sweeps;
+    for (long c = 0; c < chunks; ++c) {
+      const int first_sweep = sweeps.count();
+      Stretch all{steps_, -1};
+      for (int index = 0; index < 2 * ledger_.lanes(); ++index) {
+        Sweep<Real> sweep{.window = {}, .chunk = {steps_, -1}, .lane = index / 2, .side = index % 2};
+        for (auto k = static_cast<int>(c * steps_ / chunks); k < (c + 1) * steps_ / chunks; ++k) {
+          if (!ledger_.claim(node(k, sweep.lane), sweep.side).is_pending) continue;
+          sweep.chunk = {std::min(sweep.chunk.first, k), k};
+          all = {std::min(all.first, k), std::max(all.last, k)};
+        }
+        sweep.tolerance = is_wanted(sweep.lane) ? request_.tolerance : 1;
+        sweep.is_careful = is_careful;
+        if (sweep.chunk.last >= 0) sweeps.push_back(sweep);
+      }
+      const Stretch window{std::max(all.first - margin, 0),
+                           std::min(all.last + (is_filter ? 0 : margin), steps_ - 1)};
+      for (int s = first_sweep; s < sweeps.count(); ++s) sweeps[s].window = window;
+    }
+    return sweeps;
+  }
+
+  void run_sweeps(const Array<Sweep<Real>>& sweeps) {
+    std::atomic<int> next = 0;
+    run_on_threads(std::min(request_.threads, sweeps.count()), stop_, [&](bool is_caller) {
+      Sweeper<Real> sweeper(trajectory_, ledger_, request_.horizon);
+      for (int s = next++; s < sweeps.count() && !stop_; s = next++) {
+        settled_ += sweeper.run(sweeps[s]);
+        if (!is_caller || !request_.progress) continue;
+        const double share = static_cast<double>(settled_) / (2.0 * steps_ * ledger_.lanes());
+        if (!request_.progress(std::lerp(reference_share, 1.0, std::min(share, 1.0)))) stop_ = true;
+      }
+    });
+  }
+
+  void tighten(int k, int i, int side, Real deviation) {
+    const Real reference = trajectory_.reference(trajectory_.first_state(k) + i);
+    Interval<Real>& hull = result_.hulls[k * n_ + i];
+    if (side == 0) hull.upper = std::min(hull.upper, add_up(reference, deviation));
+    if (side == 1) hull.lower = std::max(hull.lower, add_down(reference, -deviation));
+  }
+
+  void tighten_hulls() {
+    const Array<Real> deviations = ledger_.settle();
+    for (int index = 0; index < 2 * steps_ * n_; ++index) {
+      const int k = index / 2 / n_;
+      const int i = index / 2 % n_;
+      tighten(k, i, index % 2, deviations[2 * node(k, i) + index % 2]);
+    }
+  }
+
+  /// The share of the hull's width by which one of its ends may exceed what is attained.
+  [[nodiscard]] Real gap(int k, int i, int side) const {
+    const Claim<Real>& claim = ledger_.claim(node(k, i), side);
+    if (std::isinf(claim.attained)) return may_be_unbounded_ ? 0 : infinity<Real>;
+    const int variable = trajectory_.first_state(k) + i;
+    const Real reference = trajectory_.reference(variable);
+    const Real scale = trajectory_.scale(variable);
+    const auto [lower, upper] = result_.hulls[k * n_ + i];
+    const Real deviation = side == 0 ? upper - reference : reference - lower;
+    if (!std::isfinite(deviation - claim.attained)) return infinity<Real>;
+    const Real width = std::isinf(upper - lower) ? scale + deviation : upper - lower;
+    const Real floor = 2 * claim.slack + 4 * epsilon<Real> * std::abs(reference) +
+                       Tolerances<Real>::feasibility * (scale + width);
+    const Real excess = deviation - std::max(claim.attained, Real{0}) - floor;
+    return excess > 0 ? excess / width : 0;
+  }
+
+  void reopen_loose_claims() {
+    visit_wanted([&](int k, int i, int side) {
+      if (gap(k, i, side) > request_.tolerance) ledger_.claim(node(k, i), side).is_pending = true;
+    });
+  }
+
+  /// The last resort for a bound beside unbounded ones: a short window with free ends.
+  void bound_by_solver(int k, int i, int side) {
+    constexpr int margin = 16;
+    const int last = request_.horizon == Horizon::filter ? k : std::min(k + margin, steps_ - 1);
+    Window<Real> window;
+    window.assign(trajectory_, {std::max(k - margin, 0), last}, false);
+    const Entry<Real> objective{window.column(trajectory_.first_state(k) + i),
+                                side == 0 ? Real{1} : Real{-1}};
+    Solver<Real> solver(std::move(window.program));
+    tighten(k, i, side, std::max(solver.maximum({&objective, 1}), Real{0}));
+  }
+
+  const Trajectory<Real>& trajectory_;
+  const Request<Real>& request_;
+  ChainBounds<Real>& result_;
+  Ledger<Real> ledger_;
+  int n_ = trajectory_.state_count();
+  int steps_ = trajectory_.steps();
+  bool may_be_unbounded_ = has_unbounded_source(trajectory_.chain());
+  std::atomic<bool> stop_ = false;
+  std::atomic<long> settled_ = 0;
+};
+
+template <class Real>
+ChainBounds<Real> bound_by_windows(const Chain<Real>& chain, const Log<Real>& log,
+                                   const Request<Real>& request) {
+  ChainBounds<Real> result;
+  result.hulls.fill(request.steps * chain.state_count());
+  Trajectory<Real> trajectory(chain, log);
+  PathFinder<Real> finder;
+  result.conflict = finder.extend(trajectory, request.steps, [&] {
+    result.is_cancelled =
+        request.progress && !request.progress(reference_share * trajectory.steps() / request.steps);
+    return !result.is_cancelled;
+  });
+  if (result.is_cancelled || (result.conflict && request.horizon == Horizon::smoother)) {
+    return result;
+  }
+  if (trajectory.steps() > 0) WindowEngine<Real>(trajectory, request, result).run();
+  const int consistent_steps = result.conflict ? result.conflict->step : request.steps;
+  if (finder.is_doubtful() || trajectory.steps() < consistent_steps) result.gap = infinity<Real>;
+  return result;
+}
+
+}  // namespace zonosmooth::detail

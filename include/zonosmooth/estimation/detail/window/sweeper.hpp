@@ -1,0 +1,99 @@
+// Bounding one side of one lane along a chunk of the log, each step from the last one's optimum.
+#pragma once
+
+#include <algorithm>
+
+#include "zonosmooth/estimation/detail/linear/engine.hpp"
+#include "zonosmooth/estimation/detail/window/claimer.hpp"
+
+namespace zonosmooth::detail {
+
+template <class Real>
+struct Sweep {
+  Stretch window;
+  Stretch chunk;
+  int lane = 0;
+  int side = 0;
+  Real tolerance = 0;
+  bool is_careful = false;
+};
+
+/// One thread's workspace. A sweep writes only its own claims, and does not depend on earlier ones.
+template <class Real>
+class Sweeper {
+ public:
+  Sweeper(const Trajectory<Real>& trajectory, Ledger<Real>& ledger, Horizon horizon)
+      : trajectory_(trajectory), ledger_(ledger), is_filter_(horizon == Horizon::filter) {}
+
+  /// Settles those pending claims for which the window is wide enough, and returns how many.
+  int run(const Sweep<Real>& sweep) {
+    prepare(sweep.window);
+    const auto [first, last] = sweep.chunk;
+    int settled = 0;
+    int stride = 1;  // It grows while the window proves too narrow.
+    for (int offset = 0; offset <= last - first; offset += stride) {
+      const int k = is_filter_ ? last - offset : first + offset;
+      if (!ledger_.claim(node(sweep, k), sweep.side).is_pending) continue;
+      const bool is_settled = settle(sweep, k);
+      settled += static_cast<int>(is_settled);
+      stride = is_settled ? 1 : std::min(4 * stride, last - first + 1);
+    }
+    return settled;
+  }
+
+ private:
+  [[nodiscard]] int node(const Sweep<Real>& sweep, int k) const {
+    return k * ledger_.lanes() + sweep.lane;
+  }
+
+  void prepare(Stretch stretch) {
+    if (stretch == window_.stretch()) return simplex_.restart();
+    window_.assign(trajectory_, stretch, !is_filter_ && stretch.last + 1 < trajectory_.steps());
+    window_.load_into(simplex_);
+  }
+
+  bool settle(const Sweep<Real>& sweep, int k) {
+    if (is_filter_) simplex_.relax_rows_from(window_.rows_through(k));
+    const int column = window_.column(ledger_.variable(node(sweep, k)));
+    const Entry<Real> objective{column, sweep.side == 0 ? Real{1} : Real{-1}};
+    if (sweep.is_careful) simplex_.refresh();
+    const Real enough = sweep.is_careful ? 0 : sweep.tolerance / 4;
+    if (simplex_.maximise({&objective, 1}, enough) == Outcome::unbounded) {
+      follow_ray(sweep, k);
+      return true;
+    }
+    const Real share = std::min(sweep.tolerance / 16, Real{1} / 1024);
+    const Real most_leak = std::max(sweep.is_careful ? share / 65536 : share, 64 * epsilon<Real>);
+    std::optional<Claim<Real>> claim =
+        claimer_({&objective, 1}, most_leak * window_.program.scale[column], sweep.is_careful);
+    if (!claim) return false;
+    if (simplex_.infeasibility() > Tolerances<Real>::pivot) claim->attained = 0;
+    ledger_.claim(node(sweep, k), sweep.side) = *claim;
+    return true;
+  }
+
+  /// Settles step k as unbounded, with the other steps of the sweep that the same ray reaches.
+  void follow_ray(const Sweep<Real>& sweep, int k) {
+    const Claim<Real> unbounded{.attained = infinity<Real>, .is_pending = false};
+    ledger_.claim(node(sweep, k), sweep.side) = unbounded;
+    simplex_.visit_ray([&](int column, bool rises) {
+      if (column >= window_.program.column_count() || rises != (sweep.side == 0)) return;
+      const int reached = window_.node(column);
+      const int step = reached / ledger_.lanes();
+      const bool is_own = reached == node(sweep, step) && sweep.chunk.first <= step &&
+                          step <= (is_filter_ ? k : sweep.chunk.last);
+      if (is_own && ledger_.claim(reached, sweep.side).is_pending) {
+        ledger_.claim(reached, sweep.side) = unbounded;
+      }
+    });
+  }
+
+  const Trajectory<Real>& trajectory_;
+  Ledger<Real>& ledger_;
+  bool is_filter_;
+  Window<Real> window_;
+  Simplex<Real> simplex_;
+  Claimer<Real> claimer_{window_, simplex_, ledger_};
+};
+
+}  // namespace zonosmooth::detail
