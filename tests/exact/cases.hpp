@@ -1,0 +1,72 @@
+// Cases and answers as plain numbers, so that only subject.cpp needs the library.
+#pragma once
+
+#include <cstddef>
+#include <limits>
+#include <optional>
+#include <vector>
+
+namespace exact {
+
+inline constexpr double inf = std::numeric_limits<double>::infinity();
+
+using Row = std::vector<double>;
+using Rows = std::vector<Row>;
+
+/// The type that the library is run in. Every number of a case is one of that type.
+enum class Precision { single, twice };
+
+/// {c + G xi : A xi = b, lower <= xi <= upper}.
+struct SetData {
+  Rows G{};
+  Row c{};
+  Rows A{};
+  Row b{};
+  Row lower{};
+  Row upper{};
+};
+
+struct SetCase {
+  SetData set;
+  Rows directions{};  ///< In opposite pairs, starting with the axes.
+  Rows points{};
+};
+
+struct SetAnswer {
+  bool is_empty = false;
+  bool is_bounded = false;
+  Row lower;
+  Row upper;
+  Row supports;
+  std::vector<bool> contains;
+};
+
+/// One step of a LinearModel, with every matrix given.
+struct StepData {
+  Rows A, B, E, C, D, F;
+  SetData process_noise;
+  SetData measurement_noise;
+  std::optional<SetData> state_constraint;
+};
+
+struct LogCase {
+  std::vector<StepData> models;  ///< One for all steps, or one for each.
+  SetData initial;
+  Rows y;
+  Rows u;
+
+  [[nodiscard]] const StepData& model(std::size_t k) const {
+    return models[models.size() == 1 ? 0 : k];
+  }
+};
+
+/// What a filter or a smoother says.
+struct LogAnswer {
+  Rows lower;
+  Rows upper;
+  std::optional<std::size_t> inconsistent_step;
+  Rows conflict;  ///< y with only the readings that the conflict names.
+  bool claims_tight = false;
+};
+
+}  // namespace exact
