@@ -1,6 +1,7 @@
 #include "smooth_log/log_reader.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
@@ -14,6 +15,19 @@ namespace {
 /// A lone column is never split, so that a decimal comma stays in its number.
 char row_separator(const LogHeader& header) {
   return header.cells.size() == 1 ? '\n' : header.cells.separator();
+}
+
+bool has_digit(std::string_view cell) {
+  return std::any_of(cell.begin(), cell.end(),
+                     [](char byte) { return byte >= '0' && byte <= '9'; });
+}
+
+/// Whether `cell` is what a spreadsheet writes before a row that sums up the others.
+bool is_summary_label(std::string_view cell) {
+  constexpr std::array<std::u32string_view, 7> labels = {
+      U"total", U"totals", U"subtotal", U"grand total", U"sum", U"average", U"mean"};
+  if (cell.ends_with(':')) cell.remove_suffix(1);
+  return std::find(labels.begin(), labels.end(), lower_case(cell)) != labels.end();
 }
 
 }  // namespace
@@ -46,6 +60,7 @@ bool LogReader::next(LogRow& row) {
 bool LogReader::read_row(LogRow& row) {
   if (!read_cells()) return false;
   check_shape();
+  check_first_cell();
   row.line = line_;
   row.time = header_.time ? cells_[*header_.time] : "";
   row.outputs.clear();
@@ -101,8 +116,7 @@ void LogReader::finish_quoted_cell(CsvRecord::State state) {
     const std::string_view cell = cells_[column];
     const auto separators = std::count(cell.begin(), cell.end(), cells_.separator());
     if (cell.find('\n') != std::string_view::npos &&
-        static_cast<std::size_t>(separators) + 1 >= header_.cells.size() &&
-        cell.find_first_of("0123456789") != std::string_view::npos) {
+        static_cast<std::size_t>(separators) + 1 >= header_.cells.size() && has_digit(cell)) {
       throw InputError(place(column), "the quoted text runs on to line " +
                                           std::to_string(lines_.line_number()) +
                                           " and seems to hold rows; check the quotes");
@@ -118,6 +132,13 @@ void LogReader::check_shape() const {
     throw InputError(place(too_few ? cells_.size() : expected),
                      "the row has " + counted(cells_.size(), "cell") + ", expected " +
                          std::to_string(expected) + " as in the header");
+  }
+}
+
+void LogReader::check_first_cell() {
+  const bool follows_digits = std::exchange(first_cell_has_digit_, has_digit(cells_[0]));
+  if (follows_digits && !first_cell_has_digit_ && is_summary_label(cells_[0])) {
+    throw InputError(place(0), in_quotes(cells_[0]) + " seems to sum up the steps; delete the row");
   }
   if (cells_[0].starts_with("# ") ||
       (cells_[0].starts_with('#') && cells_[0].find_first_of("0123456789") == 1 &&

@@ -48,6 +48,7 @@ class LogReader {
   bool read_cells();
   void finish_quoted_cell(CsvRecord::State state);
   void check_shape() const;
+  void check_first_cell();
   double number(std::size_t column);
   [[nodiscard]] std::string place(std::size_t column) const;
 
@@ -56,7 +57,8 @@ class LogReader {
   NumberReader numbers_;
   CsvRecord cells_;
   bool has_only_outputs_;
-  std::size_t line_ = 0;  ///< Where the current row starts.
+  bool first_cell_has_digit_ = false;  ///< In the last row read.
+  std::size_t line_ = 0;               ///< Where the current row starts.
   std::deque<LogRow> read_ahead_;
   std::string doubtful_cell_;  ///< The place and text of the first number in doubt.
 };

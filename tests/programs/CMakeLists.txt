@@ -8,7 +8,8 @@ add_executable(programs_tests ${sources})
 target_include_directories(programs_tests PRIVATE ${PROJECT_SOURCE_DIR}/tests)
 target_compile_definitions(programs_tests PRIVATE ZONOSMOOTH_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(programs_tests PRIVATE smooth_log_command GTest::gtest_main)
-gtest_discover_tests(programs_tests TEST_PREFIX programs. DISCOVERY_MODE PRE_TEST)
+gtest_discover_tests(programs_tests TEST_PREFIX programs. DISCOVERY_MODE PRE_TEST
+                     NO_PRETTY_VALUES PROPERTIES TIMEOUT 600)
 
 if(ZONOSMOOTH_BUILD_FUZZERS)
   get_directory_property(reader DIRECTORY ${PROJECT_SOURCE_DIR}/examples/smooth_log

@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <cstddef>
+#include <cstdlib>
 #include <map>
 #include <sstream>
 #include <string>
@@ -57,6 +58,13 @@ inline std::map<std::string, std::vector<std::string>> columns_of(const std::str
   return columns;
 }
 
+/// Unlike std::stod, this accepts subnormal numbers.
+inline double number_in(const std::string& cell) {
+  char* end = nullptr;
+  const double value = std::strtod(cell.c_str(), &end);
+  return cell.empty() || *end != '\0' ? std::nan("") : value;
+}
+
 struct Interval {
   double lower = 0;
   double upper = 0;
@@ -71,8 +79,8 @@ inline testing::AssertionResult has_bounds(const std::string& table, const std::
   const auto is_just_above = [](double a, double b) { return a == b || (a > b && a - b < 1e-8); };
   bool holds = lower.size() == exact.size();
   for (std::size_t k = 0; holds && k < exact.size(); ++k) {
-    holds = is_just_above(exact[k].lower, std::stod(lower[k])) &&
-            is_just_above(std::stod(upper[k]), exact[k].upper);
+    holds = is_just_above(exact[k].lower, number_in(lower[k])) &&
+            is_just_above(number_in(upper[k]), exact[k].upper);
   }
   return testing::AssertionResult(holds) << "the table is:\n" << table;
 }

@@ -109,6 +109,7 @@ TEST(LogReader, RefusesToGuessAndNamesThePlace) {
       {"\"a\"b,1,2\n", R"(line 2, column 1 ("t"): text follows the closing quote)"},
       {"\"a,1,2\nb\",1,2\n", "line 2, column 1 (\"t\"): the quoted text runs on to line 3"},
       {"# a,1,2\n", R"(line 2, column 1 ("t"): the row seems to be commented out)"},
+      {"0,1,2\nTotal:,1,2\n", R"(line 3, column 1 ("t"): "Total:" seems to sum up the steps)"},
       {"a,1,2\nb\0,1,2\n"s, "line 3: has a zero byte"},
       {"", "log: has no rows below its header"}};
   for (const auto& [rows, message] : cases) {
@@ -135,6 +136,10 @@ TEST(LogReader, AnEmptyRowIsAStepOnlyWhereThatIsPlain) {
   EXPECT_EQ(rows_of("a,b\n1,2\n,\n3,4\n,\n\n", {{"a", "b"}}), " 1 2| nan nan| 3 4| nan nan|");
   EXPECT_EQ(rows_of("y\n1\n\"\"\nNA\n2\n\n", only_y), " 1| nan| nan| 2|");
   EXPECT_TRUE(has(rows_of("y\n1\n\n2\n", only_y), "line 3: is empty"));
+}
+
+TEST(LogReader, AColumnOfWordsIsNoSummary) {
+  EXPECT_EQ(rows_of("kind,y\nmean,1\nmean,2\n", only_y), " 1| 2|");
 }
 
 TEST(LogReader, ALaterNumberOrTheUserSettlesTheDecimalMark) {
