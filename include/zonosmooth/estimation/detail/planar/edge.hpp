@@ -1,0 +1,185 @@
+// Half-planes whose offsets are enclosed from both sides, and the arithmetic on them.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "zonosmooth/core/rounding.hpp"
+
+namespace zonosmooth::detail::planar {
+
+/// A point or a direction. With one state, y is zero.
+template <class Real>
+struct Pair {
+  Real x = 0;
+  Real y = 0;
+
+  friend Pair operator+(Pair a, Pair b) { return {a.x + b.x, a.y + b.y}; }
+  friend Pair operator-(Pair a) { return {-a.x, -a.y}; }
+  friend Pair operator*(Real factor, Pair a) { return {factor * a.x, factor * a.y}; }
+  friend Real dot(Pair a, Pair b) { return a.x * b.x + a.y * b.y; }
+  friend Pair absolute(Pair a) { return {std::abs(a.x), std::abs(a.y)}; }
+  friend Pair perpendicular(Pair a) { return {-a.y, a.x}; }
+
+  Real& operator[](int i) { return i == 0 ? x : y; }
+  Real operator[](int i) const { return i == 0 ? x : y; }
+  [[nodiscard]] bool is_zero() const { return x == 0 && y == 0; }
+};
+
+/// Coefficients of the model and normals stay within this factor of 1, so that no product of two
+/// overflows or underflows.
+template <class Real>
+inline constexpr Real coefficient_range = static_cast<Real>(0x1p100);
+
+/// Covers the relative error of `cross`, 34 roundings at most, and six more operations.
+template <class Real>
+inline constexpr Real cross_error = 40 * roundoff<Real>;
+
+/// Covers the relative error of six operations.
+template <class Real>
+inline constexpr Real plain_error = 8 * roundoff<Real>;
+
+/// a.x b.y - a.y b.x to within two roundings (Kahan's method).
+template <class Real>
+Real precise_cross(Pair<Real> a, Pair<Real> b) {
+  const Real product = a.y * b.x;
+  return std::fma(a.x, b.y, -product) + std::fma(-a.y, b.x, product);
+}
+
+/// Positive if b lies counterclockwise of a. The error is relative, so the sign is exact.
+template <class Real>
+inline Real cross(Pair<Real> a, Pair<Real> b) {
+  const Real left = a.x * b.y;
+  const Real right = a.y * b.x;
+  if (32 * std::abs(left - right) < std::abs(left + right)) [[unlikely]] {
+    return precise_cross(a, b);
+  }
+  return left - right;
+}
+
+/// One number computed twice: with every rounding error added, and with every one taken off.
+template <class Real>
+struct Offset {
+  Real outer = 0;
+  Real inner = 0;
+
+  [[nodiscard]] Real size() const { return std::max(outer, -inner); }
+
+  /// factor * this + shift, for factor >= 0. `error` must cover that of the factor and the shift,
+  /// and the shift's share in the rounding of the sum.
+  [[nodiscard]] Offset moved(Real shift, Real error, Real factor = 1) const {
+    const Real margin = error + plain_error<Real> * (factor * size()) + 4 * underflow<Real>;
+    return {factor * outer + (shift + margin), factor * inner + (shift - margin)};
+  }
+};
+
+/// The half-plane normal . x <= offset.
+template <class Real>
+struct Edge {
+  Pair<Real> normal;
+  Offset<Real> offset;
+  bool is_news = false;  ///< Whether it may say more than the prediction of its step did.
+};
+
+/// Brings a nonzero normal back into range, for points with |x| <= reach.
+template <class Real>
+void rescale(Edge<Real>& edge, Pair<Real> reach, Real negligible) {
+  const Pair<Real> size = absolute(edge.normal);
+  const Real factor = 1 / power_of_two_near(std::max(size.x, size.y));
+  edge.normal = factor * edge.normal;
+  Real error = 0;
+  for (const int i : {0, 1}) {
+    if (edge.normal[i] == 0 || std::abs(edge.normal[i]) >= negligible) continue;
+    edge.normal[i] = 0;
+    error = 2 * negligible * reach[i];
+  }
+  edge.offset = edge.offset.moved(0, error, factor);
+}
+
+/// Makes a computed edge fit for `cross`, or returns false if its normal is zero.
+template <class Real>
+inline bool normalize(Edge<Real>& edge, Pair<Real> reach) {
+  constexpr auto negligible = static_cast<Real>(0x1p-250);
+  const Pair<Real> size = absolute(edge.normal);
+  const Real large = std::max(size.x, size.y);
+  const Real small = std::min(size.x, size.y);
+  if (large > coefficient_range<Real> || large < 1 / coefficient_range<Real> ||
+      (small < negligible && small != 0)) [[unlikely]] {
+    if (large == 0) return false;
+    rescale(edge, reach, negligible);
+  }
+  return true;
+}
+
+/// Three normals a, m, b in counterclockwise order. They obey, exactly,
+///
+///   cross(m, b) a + cross(a, m) b = cross(a, b) m.
+template <class Real>
+struct Fan {
+  Real before = 0;  ///< cross(a, m), at least 0.
+  Real after = 0;   ///< cross(m, b), at least 0.
+  Real across = 0;  ///< cross(a, b).
+
+  /// The offset along m that those along a and b imply. Needs across > 0.
+  [[nodiscard]] Offset<Real> implied(Offset<Real> a, Offset<Real> b) const {
+    const Real error =
+        2 * cross_error<Real> * (after * a.size() + before * b.size()) + 4 * underflow<Real>;
+    return {(after * a.outer + before * b.outer + error) / across + underflow<Real>,
+            (after * a.inner + before * b.inner - error) / across - underflow<Real>};
+  }
+
+  /// Whether m adds nothing to a and b. The inner offsets decide, so that what dropping m loses
+  /// shows in the gap. They mean little in a flat set, so the outer ones have a veto.
+  [[nodiscard]] bool is_redundant(Offset<Real> a, Offset<Real> m, Offset<Real> b) const {
+    constexpr Real harmless = 4096 * epsilon<Real>;
+    return after * a.inner + before * b.inner <= across * m.inner && across > 0 &&
+           after * a.outer + before * b.outer <= across * (m.outer + harmless * m.size());
+  }
+
+  /// Whether the three half-planes are proved to share no point (Farkas's lemma).
+  [[nodiscard]] bool is_contradictory(Offset<Real> a, Offset<Real> m, Offset<Real> b) const {
+    if (across > 0) return false;
+    const Real size = after * a.size() + before * b.size() - across * m.size();
+    return after * a.outer + before * b.outer - across * m.outer <
+           -(cross_error<Real> * size + 4 * underflow<Real>);
+  }
+};
+
+/// The offsets of a set along the axes and against them.
+template <class Real>
+struct Extent {
+  Offset<Real> along[2];
+  Offset<Real> against[2];
+
+  /// Bounds |x| over the set.
+  [[nodiscard]] Pair<Real> reach() const {
+    return {std::max(along[0].outer, against[0].outer), std::max(along[1].outer, against[1].outer)};
+  }
+  [[nodiscard]] Pair<Real> middle() const {
+    return {(along[0].outer - against[0].outer) / 2, (along[1].outer - against[1].outer) / 2};
+  }
+  /// False after an overflow, near one, or if the ends have crossed.
+  [[nodiscard]] bool is_usable() const {
+    const auto fits = [&](int i) {
+      return along[i].outer + against[i].outer >= 0 &&
+             along[i].size() + against[i].size() < static_cast<Real>(0x1p400);
+    };
+    return fits(0) && fits(1);
+  }
+};
+
+/// The map x -> A x + shift + s, for any |s| <= slack. Each entry of `shift` is known to `error`.
+template <class Real>
+struct AffineMap {
+  Pair<Real> rows[2];
+  Pair<Real> shift;
+  Pair<Real> slack;
+  Pair<Real> error;  ///< Includes plain_error times the shift and the slack.
+
+  /// Bounds |A x| for |x| <= reach, but for two roundings.
+  [[nodiscard]] Pair<Real> stretch(Pair<Real> reach) const {
+    return {dot(absolute(rows[0]), reach), dot(absolute(rows[1]), reach)};
+  }
+};
+
+}  // namespace zonosmooth::detail::planar

@@ -1,0 +1,55 @@
+// Bounded intervals, with the operations of Polygon, for chains of one state.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <span>
+
+#include "zonosmooth/estimation/detail/planar/edge.hpp"
+
+namespace zonosmooth::detail::planar {
+
+template <class Real>
+class Segment {
+ public:
+  static constexpr int dimension = 1;
+
+  [[nodiscard]] std::span<const Edge<Real>> edges() const { return ends_; }
+  void assign(std::span<const Edge<Real>> edges) { ends_ = {edges[0], edges[1]}; }
+  void assign(const Extent<Real>& box) {
+    ends_ = {Edge<Real>{{1, 0}, box.along[0]}, Edge<Real>{{-1, 0}, box.against[0]}};
+  }
+
+  [[nodiscard]] Extent<Real> extent() const { return {{ends_[0].offset}, {ends_[1].offset}}; }
+
+  /// Intersects with a half-line, or returns false if that is proved to leave nothing.
+  bool cut(const Edge<Real>& edge) {
+    const Offset<Real> offset = edge.offset.moved(0, 0, 1 / std::abs(edge.normal.x));
+    Edge<Real>& end = ends_[edge.normal.x > 0 ? 0 : 1];
+    end.is_news = end.is_news || offset.inner < end.offset.outer;
+    end.offset = {std::min(end.offset.outer, offset.outer),
+                  std::min(end.offset.inner, offset.inner)};
+    return !(ends_[0].offset.outer < -ends_[1].offset.outer);
+  }
+
+  void add_segment(Pair<Real> generator) {
+    const Real growth = std::abs(generator.x);
+    for (Edge<Real>& end : ends_) end.offset = end.offset.moved(growth, plain_error<Real> * growth);
+  }
+
+  bool transform(const AffineMap<Real>& map, Pair<Real> /*reach*/) {
+    const Real factor = map.rows[0].x;
+    const auto image = [&](bool is_upper_end, Real shift) {
+      return ends_[is_upper_end ? 0 : 1].offset.moved(map.slack.x + shift, map.error.x,
+                                                      std::abs(factor));
+    };
+    assign(Extent<Real>{{image(factor > 0, map.shift.x)}, {image(factor <= 0, -map.shift.x)}});
+    return true;
+  }
+
+ private:
+  std::array<Edge<Real>, 2> ends_{};  ///< The upper end, then the lower.
+};
+
+}  // namespace zonosmooth::detail::planar
