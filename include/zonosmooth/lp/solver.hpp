@@ -3,179 +3,102 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
-#include "zonosmooth/lp/certificate.hpp"
+#include "zonosmooth/lp/exact_finish.hpp"
 #include "zonosmooth/lp/program.hpp"
-#include "zonosmooth/lp/simplex.hpp"
+#include "zonosmooth/lp/prover.hpp"
+#include "zonosmooth/lp/standing.hpp"
 
 namespace zonosmooth::detail {
 
-/// The simplex and its certificates, with open variables enclosed as the need arises.
+/// Answers by the simplex and its certificates. Where rounding leaves those in doubt and the
+/// program is small, the simplex's last basis is finished without rounding.
 template <class Real>
 class Solver {
  public:
-  explicit Solver(Program<Real> program) : program_(std::move(program)) {
-    radius_.fill(program_.column_count(), infinity<Real>);
-    simplex_.load(program_);
-    simplex_.make_feasible([this] {
-      is_infeasible_ = prove({}) < 0;  // 0 . x <= bound < 0
-      return is_infeasible_;
-    });
-    may_pivot_ = true;
+  explicit Solver(Program<Real> program) : prover_(std::move(program)) {
+    rows_.resize_to(prover_.program.row_count());
+    std::iota(rows_.begin(), rows_.end(), 0);
+    is_small_ = ExactFinish<Real>::can_afford(prover_.program, rows_);
+    prover_.simplex.make_feasible([this] { return is_infeasible_ = prover_.prove_infeasible(); });
+    if (is_infeasible_) {
+      ray_ = prover_.multipliers();
+      return;
+    }
+    save_point();
+    if (!is_small_ || standing(prover_.program, prover_.simplex) == Standing::inside) return;
+    ExactFinish<Real> exact(prover_.program, rows_, {}, prover_.simplex);
+    const Verdict verdict = exact.solve();
+    is_small_ = verdict != Verdict::too_costly;
+    is_infeasible_ = verdict == Verdict::infeasible;
+    ray_ = exact.farkas_ray();
+    if (verdict == Verdict::solved) exact.write_point(point_);
   }
 
   [[nodiscard]] bool proved_infeasible() const { return is_infeasible_; }
 
-  /// The multipliers that prove it.
-  [[nodiscard]] const SparseVector<Real>& farkas_ray() const { return multipliers_; }
+  /// The multipliers that prove it, perhaps rounded.
+  [[nodiscard]] const SparseVector<Real>& farkas_ray() const { return ray_; }
 
   /// At least the maximum of objective . x: -infinity if the program is proved infeasible, and
   /// +infinity if nothing less could be proved. An index may be listed twice; its values then add.
   Real maximum(Entries<Real> objective) {
     if (is_infeasible_) return -infinity<Real>;
-    has_optimum_ = simplex_.maximise(objective, 0) != Outcome::unbounded;
-    if (!has_optimum_) return infinity<Real>;
+    has_optimum_ = prover_.simplex.maximise(objective, 0) != Outcome::unbounded;
+    if (!has_optimum_) return is_small_ ? finish(objective, rows_, infinity<Real>) : infinity<Real>;
     save_point();
-    return prove(objective);
+    const bool is_doubtful =
+        is_small_ && standing(prover_.program, prover_.simplex) == Standing::doubtful;
+    const Real bound = prover_.prove_maximum(objective);
+    if (is_small_ && (is_doubtful || !is_attained(objective, bound))) {
+      return finish(objective, rows_, bound);
+    }
+    return bound;
   }
 
   /// The last maximiser, or a feasible point before the first; either only to within rounding.
   /// Null if there is none.
-  const Array<Real>* point() {
-    if (is_infeasible_ || !has_optimum_) return nullptr;
-    if (point_.empty()) save_point();
-    return &point_;
+  [[nodiscard]] const Array<Real>* point() const {
+    return is_infeasible_ || !has_optimum_ ? nullptr : &point_;
   }
 
  private:
-  /// |x[column]| <= constant + sum over `terms` of weight |x[j]|.
-  struct Enclosure {
-    int column = 0;
-    Real constant = 0;
-    SparseVector<Real> terms{};
-  };
-
   void save_point() {
-    simplex_.refresh();
-    point_.clear();
-    for (int j = 0; j < program_.column_count(); ++j) point_.push_back(simplex_.value(j));
+    prover_.simplex.refresh();
+    point_.resize_to(prover_.program.column_count());
+    for (int j = 0; j < point_.count(); ++j) point_[j] = prover_.simplex.value(j);
   }
 
-  /// The best bound from the simplex's multipliers as they are, refined, and rounded to a few
-  /// bits. The last finds exact multipliers such as 1/2, which leave nothing open.
-  Real prove(Entries<Real> objective) {
-    certifier_.certify(program_, simplex_, objective);
-    multipliers_ = certifier_.multipliers();
-    const Certificate<Real> plain = certifier_.recheck(program_, simplex_, objective);
-    Real bound = infinity<Real>;
-    // Refining a Farkas ray would cancel it: its one basic term is no rounding error.
-    if (may_pivot_)
-      bound = close(Certificate<Real>(certifier_.refine(program_, simplex_, objective)));
-    if (std::isinf(bound)) bound = close(plain);
-    if (std::isinf(bound)) {
-      certifier_.multipliers() = multipliers_;
-      for (auto& entry : certifier_.multipliers()) entry.value = shortened(entry.value);
-      bound = close(Certificate<Real>(certifier_.recheck(program_, simplex_, objective)));
+  [[nodiscard]] bool is_attained(Entries<Real> objective, Real bound) const {
+    Real gap = bound - prover_.slack();
+    Real size = 0;
+    for (const auto& [j, value] : objective) {
+      gap -= value * point_[j];
+      size += std::abs(value) * std::min(std::abs(point_[j]), prover_.program.scale[j]);
     }
-    return bound;
+    return std::isfinite(gap) && std::abs(gap) <= Tolerances<Real>::singular * size;
   }
 
-  static Real shortened(Real x) {
-    const Real unit = power_of_two_near(std::abs(x)) / (1 << 24);
-    return std::round(x / unit) * unit;
+  /// The exact maximum subject to `rows`, or else `otherwise`.
+  Real finish(Entries<Real> objective, const Array<int>& rows, Real otherwise) {
+    ExactFinish<Real> exact(prover_.program, rows, objective, prover_.simplex);
+    const Verdict verdict = exact.solve();
+    is_small_ = is_small_ && verdict != Verdict::too_costly;
+    has_optimum_ = verdict == Verdict::solved || (has_optimum_ && verdict != Verdict::unbounded);
+    if (verdict != Verdict::solved) return otherwise;
+    exact.write_point(point_);
+    return exact.maximum();
   }
 
-  /// The certificate's bound with its open terms bounded too.
-  Real close(const Certificate<Real>& certificate) {
-    has_pivoted_ = false;
-    Array<Enclosure> enclosures;
-    Array<int> position;
-    position.fill(program_.column_count(), -1);
-    const auto require = [&](const SparseVector<Real>& terms) {
-      for (const auto& entry : terms) {
-        if (!std::isinf(radius_[entry.index]) || position[entry.index] >= 0) continue;
-        position[entry.index] = enclosures.count();
-        enclosures.push_back({entry.index});
-      }
-    };
-    require(certificate.open);
-    Array<Real> pull;
-    pull.fill(program_.column_count());
-    for (const auto& [j, least] : certificate.one_sided) pull[j] = least;
-    bool holds_everywhere = true;
-    for (int e = 0; e < enclosures.count(); ++e) {
-      const int j = enclosures[e].column;
-      holds_everywhere = holds_everywhere && !(pull[j] > 0);
-      Enclosure found = pull[j] > 0 ? enclose_above_bound(j, pull[j], certificate) : enclose(j);
-      require(found.terms);
-      enclosures[e] = std::move(found);
-    }
-    Array<Real> radius;
-    radius.fill(enclosures.count());
-    const auto total = [&](Real constant, const SparseVector<Real>& terms) {
-      for (const auto& [j, weight] : terms) {
-        const Real size = position[j] < 0 ? radius_[j] : radius[position[j]];
-        constant = add_up(constant, multiply_up(weight, size));
-      }
-      return constant;
-    };
-    settle_radii(radius, [&](const Array<Real>& /*radius*/, Array<Real>& image) {
-      for (int e = 0; e < image.count(); ++e) {
-        image[e] = total(enclosures[e].constant, enclosures[e].terms);
-      }
-    });
-    const Real bound = total(certificate.bound, certificate.open);
-    for (int e = 0; holds_everywhere && e < radius.count(); ++e) {
-      radius_[enclosures[e].column] = radius[e];
-    }
-    return bound;
-  }
-
-  /// Only points with objective . x >= bound can break the bound. For those, the certificate says
-  /// pull |x[j] - end| <= the open terms, where `end` is the finite end of x[j]'s range.
-  Enclosure enclose_above_bound(int j, Real pull, const Certificate<Real>& certificate) const {
-    const auto [lower, upper] = program_.bounds[j];
-    Enclosure result{j, std::abs(std::isinf(lower) ? upper : lower), certificate.open};
-    for (auto& term : result.terms) term.value = divide_up(term.value, pull);
-    return result;
-  }
-
-  /// A basic variable by its row of the tableau, any other by maximising it both ways.
-  Enclosure enclose(int j) {
-    Enclosure result{j};
-    const bool by_row = simplex_.is_basic(j) && !has_pivoted_;
-    for (const Real sign : {Real{1}, Real{-1}}) {
-      const Entry<Real> unit{j, sign};
-      const Real own = sign > 0 ? program_.bounds[j].upper : -program_.bounds[j].lower;
-      if (!std::isinf(own)) {
-        result.constant = std::max(result.constant, own);
-        continue;
-      }
-      if (by_row) {
-        simplex_.set_objective({&unit, 1});
-      } else if (!may_pivot_ || simplex_.maximise({&unit, 1}, 0) == Outcome::unbounded) {
-        return {j, infinity<Real>};
-      }
-      const auto& certificate = certifier_.certify(program_, simplex_, {&unit, 1});
-      if (!certificate.open.empty()) certifier_.recheck(program_, simplex_, {&unit, 1});
-      result.constant = std::max(result.constant, certificate.bound);
-      result.terms.insert(result.terms.end(), certificate.open.begin(), certificate.open.end());
-    }
-    has_pivoted_ = has_pivoted_ || !by_row;
-    return result;
-  }
-
-  Program<Real> program_;
-  Simplex<Real> simplex_;
-  Certifier<Real> certifier_;
-  SparseVector<Real> multipliers_;
-  Array<Real> radius_;  // Proved bounds on |x[j]|.
+  Prover<Real> prover_;
+  Array<int> rows_;
+  SparseVector<Real> ray_;
   Array<Real> point_;
+  bool is_small_ = false;
   bool is_infeasible_ = false;
   bool has_optimum_ = true;
-  bool may_pivot_ = false;
-  bool has_pivoted_ = false;  // Rows of different bases could define variables in a circle.
 };
 
 }  // namespace zonosmooth::detail

@@ -33,6 +33,16 @@ class SetSolver {
   static Program<Real> to_program(const ConstrainedZonotope<Scalar>& set,
                                   const Vector<Scalar>* point);
 
+  /// 1, or for a direction near overflow or underflow a power of two that divides it exactly.
+  static Real unit_of(const VectorRef<Scalar>& direction) {
+    Real largest = 0;
+    for (const Real x : direction) largest = std::max(largest, std::abs(x));
+    const Real unit = power_of_two_near(std::max(largest, underflow<Real>));
+    const bool is_extreme = 4 * std::abs(std::ilogb(unit)) > -std::ilogb(underflow<Real>);
+    const auto divides = [&](Real x) { return x == 0 || std::isnormal(x / unit); };
+    return is_extreme && std::all_of(direction.begin(), direction.end(), divides) ? unit : 1;
+  }
+
   const ConstrainedZonotope<Scalar>* set_;
   Solver<Real> solver_;
 };
@@ -58,16 +68,22 @@ auto SetSolver<Scalar>::to_program(const ConstrainedZonotope<Scalar>& set,
     }
     columns.end_line();
   }
-  program.rows.assign_transpose(columns, constraints + coordinates);
   for (const Scalar b : set.b()) program.rhs.push_back(b);
-  program.slack.fill(constraints);
-  for (int i = 0; i < coordinates; ++i) {  // G xi = point - c
-    PreciseSum<Real> offset;
-    offset.add_product((*point)(i), 1);
-    offset.add_product(set.c()(i), -1);
-    program.rhs.push_back(offset.value());
-    program.slack.push_back(offset.error());
+  for (int i = 0; i < coordinates; ++i) {
+    // G xi = point - c. What the right-hand side cannot hold goes into a fixed variable.
+    const Real x = (*point)(i);
+    const Real minus_c = -set.c()(i);
+    const Real error = addition_error(x, minus_c, x + minus_c);
+    const bool is_split = std::isfinite(error) && !near_underflow(x) && !near_underflow(minus_c);
+    const Real rest = is_split ? error : minus_c;
+    program.rhs.push_back(is_split ? x + minus_c : x);
+    if (rest == 0) continue;
+    program.add_column({rest, rest}, 1);
+    columns.add(constraints + i, -1);
+    columns.end_line();
   }
+  program.rows.assign_transpose(columns, constraints + coordinates);
+  program.slack.fill(constraints + coordinates);
   guess_scales(program);
   return program;
 }
@@ -77,10 +93,11 @@ Scalar SetSolver<Scalar>::support(const VectorRef<Scalar>& direction) {
   if (proved_empty()) return -infinity<Scalar>;
   // The objective G' direction is listed product by product, each split into its rounded value and
   // its rounding error, so the certificate sees it exactly.
+  const Real unit = unit_of(direction);
   SparseVector<Real> objective;
   PreciseSum<Real> total;
   for (Index i = 0; i < direction.size(); ++i) {
-    const Real weight = direction(i);
+    const Real weight = direction(i) / unit;
     if (weight == 0) continue;
     total.add_product(weight, set_->c()(i));
     for (int j = 0; j < set_->generator_count(); ++j) {
@@ -97,7 +114,7 @@ Scalar SetSolver<Scalar>::support(const VectorRef<Scalar>& direction) {
     }
   }
   total.add_product(solver_.maximum(objective), 1);
-  return cast_up<Scalar>(total.upper());
+  return cast_up<Scalar>(multiply_up(unit, total.upper()));
 }
 
 template <class Scalar>
@@ -107,7 +124,7 @@ std::optional<Vector<Scalar>> SetSolver<Scalar>::point() {
   Vector<Scalar> x(set_->dimension());
   for (Index i = 0; i < x.size(); ++i) {
     Real sum = set_->c()(i);
-    for (int j = 0; j < factors->count(); ++j) sum += set_->G()(i, j) * (*factors)[j];
+    for (int j = 0; j < set_->generator_count(); ++j) sum += set_->G()(i, j) * (*factors)[j];
     x(i) = static_cast<Scalar>(sum);
   }
   return x;

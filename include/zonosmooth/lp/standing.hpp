@@ -1,0 +1,53 @@
+// How far the simplex's point can be trusted. It affects tightness, never validity.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "zonosmooth/core/sums.hpp"
+#include "zonosmooth/lp/program.hpp"
+#include "zonosmooth/lp/simplex.hpp"
+
+namespace zonosmooth::detail {
+
+enum class Standing {
+  inside,    ///< Undoing the rounding would leave the basic variables within their bounds.
+  marginal,  ///< It might take one just past a bound.
+  doubtful,  ///< The point is outside, or the rows are dependent or nearly so.
+};
+
+/// Carries the rows' residuals to each basic variable. The simplex must have been refreshed, and
+/// its objective is lost.
+template <class Real>
+Standing standing(const Program<Real>& program, Simplex<Real>& simplex) {
+  const auto clamped = [&](int j) {
+    return std::clamp(simplex.value(j), program.bounds[j].lower, program.bounds[j].upper);
+  };
+  Array<Real> residual;
+  for (int i = 0; i < program.row_count(); ++i) {
+    PlainSum<Real> sum;
+    sum.add_product(program.rhs[i], -1);
+    for (const auto& [j, value] : program.rows[i]) sum.add_product(value, clamped(j));
+    residual.push_back(std::abs(sum.value()) + sum.error());
+    const bool is_met = std::abs(sum.value()) <= 16 * sum.error();
+    if (!is_met || simplex.is_basic(program.column_count() + i)) return Standing::doubtful;
+  }
+  Standing result = Standing::inside;
+  SparseVector<Real> inverse_row;
+  for (int j = 0; j < program.column_count(); ++j) {
+    if (!simplex.is_basic(j)) continue;
+    const Entry<Real> unit{j, 1};
+    simplex.set_objective({&unit, 1});
+    inverse_row.clear();
+    simplex.append_multipliers(inverse_row);
+    Real drift = 0;
+    for (const auto& [i, y] : inverse_row) drift += std::abs(y) * residual[i];
+    if (!(drift <= Tolerances<Real>::pivot * program.scale[j])) return Standing::doubtful;
+    const auto [lower, upper] = program.bounds[j];
+    const Real margin = 2 * drift + Tolerances<Real>::feasibility * program.scale[j];
+    if (std::min(clamped(j) - lower, upper - clamped(j)) <= margin) result = Standing::marginal;
+  }
+  return result;
+}
+
+}  // namespace zonosmooth::detail
