@@ -4,6 +4,8 @@
 #include "zonosmooth/core/box.hpp"
 #include "zonosmooth/core/interval.hpp"
 #include "zonosmooth/core/matrix.hpp"
+#include "zonosmooth/estimation/estimate.hpp"
+#include "zonosmooth/estimation/linear.hpp"
 #include "zonosmooth/estimation/linear_model.hpp"
 #include "zonosmooth/estimation/options.hpp"
 #include "zonosmooth/estimation/passes.hpp"

@@ -32,7 +32,8 @@ class WindowEngine {
       tighten_hulls();
       result_.is_cancelled = stop_;
       result_.gap = 0;
-      visit_wanted([&](int k, int i, int side) { result_.gap = std::max(result_.gap, gap(k, i, side)); });
+      visit_wanted(
+          [&](int k, int i, int side) { result_.gap = std::max(result_.gap, gap(k, i, side)); });
       if (stop_ || result_.gap <= request_.tolerance) return;
       if (!is_careful) reopen_loose_claims();
     }
@@ -40,14 +41,17 @@ class WindowEngine {
       if (std::isinf(gap(k, i, side))) bound_by_solver(k, i, side);
     });
     result_.gap = 0;
-    visit_wanted([&](int k, int i, int side) { result_.gap = std::max(result_.gap, gap(k, i, side)); });
+    visit_wanted(
+        [&](int k, int i, int side) { result_.gap = std::max(result_.gap, gap(k, i, side)); });
   }
 
  private:
   static constexpr int first_margin = 64;
 
   [[nodiscard]] int node(int k, int lane) const { return k * ledger_.lanes() + lane; }
-  [[nodiscard]] bool is_wanted(int lane) const { return lane < n_ && request_.is_wanted[lane] != 0; }
+  [[nodiscard]] bool is_wanted(int lane) const {
+    return lane < n_ && request_.is_wanted[lane] != 0;
+  }
 
   template <class Visit>
   void visit_wanted(Visit visit) const {
@@ -89,7 +93,8 @@ class WindowEngine {
       const int first_sweep = sweeps.count();
       Stretch all{steps_, -1};
       for (int index = 0; index < 2 * ledger_.lanes(); ++index) {
-        Sweep<Real> sweep{.window = {}, .chunk = {steps_, -1}, .lane = index / 2, .side = index % 2};
+        Sweep<Real> sweep{
+            .window = {}, .chunk = {steps_, -1}, .lane = index / 2, .side = index % 2};
         for (auto k = static_cast<int>(c * steps_ / chunks); k < (c + 1) * steps_ / chunks; ++k) {
           if (!ledger_.claim(node(k, sweep.lane), sweep.side).is_pending) continue;
           sweep.chunk = {std::min(sweep.chunk.first, k), k};

@@ -34,7 +34,8 @@ class RegionMaximum {
     for (int node = 0; node < steps * lanes; ++node) tree_[at(steps) + node] = value_of_node(node);
     for (int cell = steps - 1; cell > 0; --cell) {
       for (int lane = 0; lane < lanes; ++lane) {
-        tree_[at(cell) + lane] = std::max(tree_[at(2 * cell) + lane], tree_[at(2 * cell + 1) + lane]);
+        tree_[at(cell) + lane] =
+            std::max(tree_[at(2 * cell) + lane], tree_[at(2 * cell + 1) + lane]);
       }
     }
   }
@@ -113,7 +114,9 @@ class Ledger {
   /// Makes wild the nodes found to have no bound, and reopens the claims that may lean on them.
   void update_wild_nodes() {
     const auto is_new = [&](int node) {
-      const auto is_lost = [](const Claim<Real>& c) { return !c.is_pending && std::isinf(c.bound); };
+      const auto is_lost = [](const Claim<Real>& c) {
+        return !c.is_pending && std::isinf(c.bound);
+      };
       return !is_wild(node) && (is_lost(claim(node, 0)) || is_lost(claim(node, 1)));
     };
     Array<int> found;

@@ -108,7 +108,8 @@ class Window {
         program.rows.add(column(variable), coefficient);
         subtract(trajectory_->reference(variable), coefficient);
       };
-      for (const auto& [j, a] : relation.terms[r]) add_term(j < n ? states + j : factors + j - n, a);
+      for (const auto& [j, a] : relation.terms[r])
+        add_term(j < n ? states + j : factors + j - n, a);
       for (const auto& [j, b] : relation.inputs[r]) subtract(log.u(is_arrival ? k - 1 : k, j), b);
       subtract(offset, 1);
       if (is_reading) subtract(log.y(k, target), -1);

@@ -1,0 +1,160 @@
+// The result of the linear estimators.
+#pragma once
+
+#include <concepts>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "zonosmooth/core/box.hpp"
+#include "zonosmooth/estimation/detail/linear/dispatch.hpp"
+#include "zonosmooth/estimation/detail/linear/trajectory_set.hpp"
+#include "zonosmooth/estimation/detail/window/support.hpp"
+#include "zonosmooth/estimation/options.hpp"
+#include "zonosmooth/estimation/status.hpp"
+#include "zonosmooth/sets/constrained_zonotope.hpp"
+
+namespace zonosmooth {
+namespace detail {
+
+struct EstimateFactory;
+
+}  // namespace detail
+
+/// For each step, a set that holds every state that the model and the data allow.
+///
+/// It keeps its own copy of the model and the log. Its functions may be called from many threads.
+/// Where the data are inconsistent the sets are empty: at every k for smooth, and from
+/// inconsistent_step() on for filter.
+template <std::floating_point Scalar>
+class Estimate {
+ public:
+  [[nodiscard]] Status status() const {
+    if (bounds_.conflict) return Status::inconsistent;
+    if (bounds_.is_cancelled) return Status::cancelled;
+    return bounds_.gap <= tolerance_ ? Status::ok : Status::loose;
+  }
+
+  [[nodiscard]] Index steps() const { return bounds_.lower.rows(); }
+  [[nodiscard]] Index dimension() const { return bounds_.lower.cols(); }
+
+  /// The least box around set(k), to within gap().
+  [[nodiscard]] Box<Scalar> hull(Index k) const {
+    if (is_empty_at(k)) return Box<Scalar>::empty(dimension());
+    return {bounds_.lower.row(k).transpose(), bounds_.upper.row(k).transpose()};
+  }
+
+  /// The ends of all hulls, one row per step.
+  [[nodiscard]] const Matrix<Scalar>& lower() const { return bounds_.lower; }
+  [[nodiscard]] const Matrix<Scalar>& upper() const { return bounds_.upper; }
+
+  /// The exact set. It is sparse, but its size and the time to build it grow with the log.
+  [[nodiscard]] ConstrainedZonotope<Scalar> set(Index k) const {
+    if (is_empty_at(k)) return ConstrainedZonotope<Scalar>::empty(dimension());
+    return detail::TrajectorySet<Scalar>::make(shared_->problem, bounds_, static_cast<int>(k),
+                                               last_step_for(k) + 1);
+  }
+
+  /// At least the largest direction . x over set(k), and -infinity if that is empty. The first call
+  /// passes over the whole log; later ones look only at the steps that matter.
+  [[nodiscard]] Scalar support(Index k, const VectorRef<Scalar>& direction) const {
+    detail::require_count("direction", direction.size(), "entries", dimension(), "one per state");
+    detail::require_finite("direction", direction);
+    if (is_empty_at(k)) return -detail::infinity<Scalar>;
+    Real sum = 0;
+    for (const detail::Trajectory<Real>& trajectory : references()) {
+      const detail::Array<int>& states = trajectory.chain().states;
+      detail::SupportQuery<Real> query{static_cast<int>(k), last_step_for(k)};
+      query.tolerance = static_cast<Real>(tolerance_);
+      query.hull = [&](int step, int i) {
+        return Interval<Real>{bounds_.lower(step, states[i]), bounds_.upper(step, states[i])};
+      };
+      for (int i = 0; i < states.count(); ++i) {
+        if (direction(states[i]) != 0) query.direction.push_back({i, direction(states[i])});
+      }
+      sum = detail::add_up(sum, detail::support_by_windows(trajectory, query));
+    }
+    return detail::cast_up<Scalar>(sum);
+  }
+
+  /// The most by which a requested bound may lie outside the exact one, as a share of its hull's
+  /// width, beyond the rounding of the data. The status is ok if this is within the tolerance.
+  [[nodiscard]] double gap() const { return bounds_.gap; }
+
+  /// The first step k for which y[0..k] was proved to contradict the model.
+  [[nodiscard]] std::optional<Index> inconsistent_step() const {
+    return bounds_.conflict ? std::optional<Index>(bounds_.conflict->step) : std::nullopt;
+  }
+
+  /// Readings that are proved not to be all true, in order. There are none if the data are
+  /// consistent, or if the model contradicts itself.
+  [[nodiscard]] std::vector<Reading> conflict() const {
+    return bounds_.conflict ? bounds_.conflict->readings : std::vector<Reading>{};
+  }
+
+ private:
+  friend struct detail::EstimateFactory;
+  using Real = detail::Working<Scalar>;
+
+  struct Shared {
+    detail::Problem<Real> problem;
+    std::once_flag has_references;
+    std::vector<detail::Trajectory<Real>> references;
+  };
+
+  Estimate(detail::Problem<Real> problem, detail::Horizon horizon, const Options& options)
+      : shared_(std::make_shared<Shared>()),
+        bounds_(detail::bound_problem<Scalar>(problem, horizon, options)),
+        horizon_(horizon),
+        tolerance_(options.tolerance) {
+    shared_->problem = std::move(problem);
+  }
+
+  [[nodiscard]] bool is_empty_at(Index k) const {
+    detail::require_index("k", k, steps());
+    return bounds_.lower(k, 0) > bounds_.upper(k, 0);
+  }
+
+  [[nodiscard]] int last_step_for(Index k) const {
+    return static_cast<int>(horizon_ == detail::Horizon::filter ? k : steps() - 1);
+  }
+
+  /// One trajectory that fits the data for each block.
+  [[nodiscard]] const std::vector<detail::Trajectory<Real>>& references() const {
+    std::call_once(shared_->has_references, [&] {
+      const detail::Problem<Real>& problem = shared_->problem;
+      const auto consistent_steps = static_cast<int>(inconsistent_step().value_or(steps()));
+      std::vector<detail::Trajectory<Real>> found;
+      for (const detail::Chain<Real>& block : problem.blocks) {
+        detail::PathFinder<Real>().extend(found.emplace_back(block, problem.log), consistent_steps,
+                                          [] { return true; });
+      }
+      shared_->references = std::move(found);
+    });
+    return shared_->references;
+  }
+
+  std::shared_ptr<Shared> shared_;
+  detail::Bounds<Scalar> bounds_;
+  detail::Horizon horizon_;
+  double tolerance_;
+};
+
+namespace detail {
+
+struct EstimateFactory {
+  template <class Scalar>
+  static Estimate<Scalar> make(Horizon horizon, const Models<Scalar>& models,
+                               const ConstrainedZonotope<Scalar>& initial,
+                               const MatrixRef<Scalar>& y, const MatrixRef<Scalar>& u,
+                               const Options& options) {
+    Problem<Working<Scalar>> problem = make_problem(models, initial, y, u);
+    validate(options, initial.dimension());
+    return {std::move(problem), horizon, options};
+  }
+};
+
+}  // namespace detail
+}  // namespace zonosmooth
