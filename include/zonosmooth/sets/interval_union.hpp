@@ -36,11 +36,7 @@ class IntervalUnion {
 
   /// The pieces may be empty, overlap, and come in any order. Throws std::invalid_argument on NaN.
   explicit IntervalUnion(std::vector<Interval<Scalar>> pieces) {
-    for (const Interval<Scalar>& piece : pieces) {
-      if (!std::isnan(piece.lower) && !std::isnan(piece.upper)) continue;
-      detail::reject("pieces", "has an end that is NaN, expected a number or infinity");
-    }
-    std::erase_if(pieces, [](const auto& piece) { return !detail::holds_a_real(piece); });
+    std::erase_if(pieces, is_vacuous);
     std::sort(pieces.begin(), pieces.end(),
               [](const auto& a, const auto& b) { return a.lower < b.lower; });
     for (const Interval<Scalar>& piece : pieces) {
@@ -50,8 +46,9 @@ class IntervalUnion {
   }
 
   // NOLINTNEXTLINE(google-explicit-constructor): an interval is a union of one.
-  IntervalUnion(const Interval<Scalar>& only)
-      : IntervalUnion(std::vector<Interval<Scalar>>{only}) {}
+  IntervalUnion(const Interval<Scalar>& only) {
+    if (!is_vacuous(only)) pieces_.push_back(only);
+  }
 
   /// Nonempty, disjoint and ascending.
   [[nodiscard]] const std::vector<Interval<Scalar>>& pieces() const { return pieces_; }
@@ -59,6 +56,13 @@ class IntervalUnion {
   friend bool operator==(const IntervalUnion&, const IntervalUnion&) = default;
 
  private:
+  static bool is_vacuous(const Interval<Scalar>& piece) {
+    if (std::isnan(piece.lower) || std::isnan(piece.upper)) {
+      detail::reject("pieces", "has an end that is NaN, expected a number or infinity");
+    }
+    return !detail::holds_a_real(piece);
+  }
+
   std::vector<Interval<Scalar>> pieces_;
 };
 

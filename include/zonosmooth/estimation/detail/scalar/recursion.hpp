@@ -41,7 +41,7 @@ class ScalarRecursion {
   ScalarRecursion(const ScalarRecursion&) = delete;
   ScalarRecursion& operator=(const ScalarRecursion&) = delete;
 
-  [[gnu::flatten]] ScalarEstimate<Scalar> run(const Interval<Scalar>& initial) {
+  ScalarEstimate<Scalar> run(const Interval<Scalar>& initial) {
     if (!splits && task_ == ScalarTask::smooth) values_.reserve(y_.size());
     std::vector<Set> sets = forward_pass(
         Set(initial), steps(), [this](Index k, const Set& set) { return predict(k, set); },
