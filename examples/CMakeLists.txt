@@ -8,6 +8,7 @@ target_link_libraries(example_common PUBLIC zonosmooth_warnings)
 function(zonosmooth_add_example name)
   add_executable(${name} ${ARGN})
   target_link_libraries(${name} PRIVATE zonosmooth::zonosmooth example_common)
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/examples)
 endfunction()
 
 # Each .cpp file in this folder is a whole program. It is also a test: it must exit with 0.
@@ -18,7 +19,8 @@ foreach(source IN LISTS single_files)
   add_test(NAME example.${name} COMMAND ${name})
 endforeach()
 
-add_subdirectory(smooth_log)
+# The build folder has another name, because the program itself is examples/smooth_log.
+add_subdirectory(smooth_log smooth_log_parts)
 
 # The demo is also a test: it exits with 0 only if the bounds hold every true value.
 zonosmooth_add_example(demo demo/main.cpp)

@@ -25,3 +25,8 @@ check_linker_flag(CXX "-static-libstdc++;-static-libgcc" ZONOSMOOTH_HAS_STATIC_R
 if(ZONOSMOOTH_HAS_STATIC_RUNTIME)
   target_link_options(smooth_log PRIVATE -static-libstdc++ -static-libgcc)
 endif()
+
+# The program is where the documentation says.
+if(NOT CMAKE_CONFIGURATION_TYPES)
+  add_test(NAME example.smooth_log COMMAND ${PROJECT_BINARY_DIR}/examples/smooth_log --version)
+endif()
