@@ -9,6 +9,7 @@ function(zonosmooth_require package target repository tag)
   if(NOT TARGET ${target})
     message(STATUS "${package} is not installed: fetching ${tag} from ${repository}")
     set(INSTALL_GTEST OFF)
+    set(CMAKE_UNITY_BUILD OFF)
     set(CMAKE_POLICY_VERSION_MINIMUM 3.5) # lets CMake 4 read older projects
     FetchContent_Declare(${package} GIT_REPOSITORY ${repository} GIT_TAG ${tag} GIT_SHALLOW TRUE)
     FetchContent_MakeAvailable(${package})

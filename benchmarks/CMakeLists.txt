@@ -1,0 +1,13 @@
+set(BENCHMARK_ENABLE_TESTING OFF)
+set(BENCHMARK_ENABLE_INSTALL OFF)
+zonosmooth_require(benchmark benchmark::benchmark_main https://github.com/google/benchmark.git v1.7.1)
+
+# Each .cpp file is a program. One without a main function gets Google Benchmark's.
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+foreach(source IN LISTS sources)
+  cmake_path(GET source STEM name)
+  add_executable(${name} ${source})
+  target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/examples)
+  target_link_libraries(${name} PRIVATE zonosmooth::zonosmooth zonosmooth_warnings
+                                        benchmark::benchmark_main)
+endforeach()
