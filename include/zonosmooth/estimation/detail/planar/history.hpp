@@ -1,0 +1,58 @@
+// Filtered sets, kept for the backward pass.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "zonosmooth/estimation/detail/planar/steps.hpp"
+
+namespace zonosmooth::detail::planar {
+
+/// A stack of sets, with all their edges in one array.
+template <class Real>
+class History {
+ public:
+  void reserve(std::size_t sets, std::size_t edges) {
+    records_.reserve(sets);
+    edges_.reserve(edges);
+  }
+
+  void clear() {
+    records_.clear();
+    edges_.clear();
+  }
+
+  [[nodiscard]] bool is_empty() const { return records_.empty(); }
+  [[nodiscard]] std::size_t edge_count() const { return edges_.size(); }
+
+  template <class Shape>
+  void push(int step, const StateSet<Real, Shape>& set) {
+    records_.push_back({set.frame, edges_.size(), step});
+    const std::span<const Edge<Real>> edges = set.shape.edges();
+    edges_.insert(edges_.end(), edges.begin(), edges.end());
+  }
+
+  /// Moves the last set into `set`, but for its extent, and returns its step.
+  template <class Shape>
+  int pop(StateSet<Real, Shape>& set) {
+    const Record record = records_.back();
+    set.frame = record.frame;
+    set.shape.assign(std::span<const Edge<Real>>(edges_).subspan(record.first_edge));
+    edges_.resize(record.first_edge);
+    records_.pop_back();
+    return record.step;
+  }
+
+ private:
+  struct Record {
+    Frame<Real> frame;
+    std::size_t first_edge = 0;
+    int step = 0;
+  };
+
+  std::vector<Record> records_;
+  std::vector<Edge<Real>> edges_;
+};
+
+}  // namespace zonosmooth::detail::planar

@@ -1,0 +1,163 @@
+// The forward and the backward pass over a whole log.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <optional>
+#include <utility>
+
+#include "zonosmooth/estimation/detail/linear/engine.hpp"
+#include "zonosmooth/estimation/detail/planar/history.hpp"
+#include "zonosmooth/estimation/detail/planar/start.hpp"
+#include "zonosmooth/estimation/detail/planar/steps.hpp"
+
+namespace zonosmooth::detail::planar {
+
+/// A polygon gains edges while nothing is measured. Past this, windows take over.
+inline constexpr std::size_t most_edges = 4096;
+
+template <class Real, class Shape>
+class Recursion {
+  using Set = StateSet<Real, Shape>;
+
+ public:
+  Recursion(const Chain<Real>& chain, const Log<Real>& log, const Request<Real>& request)
+      : reader_(chain),
+        log_(log),
+        request_(request),
+        start_(StartFinder<Real>(chain, reader_, log).find(request.steps)) {}
+
+  /// Filtered sets before this step rest on later readings, so `run` leaves their hulls open.
+  [[nodiscard]] int first_filtered_step() const { return start_ ? start_->last_step : 0; }
+
+  /// Nothing if the chain needs another engine.
+  std::optional<ChainBounds<Real>> run() {
+    result_.hulls.fill(request_.steps * Shape::dimension);
+    if (is_smoother_) {
+      const auto steps = static_cast<std::size_t>(request_.steps);
+      recent_.reserve(steps, std::min(edge_budget_ + most_edges, edges_per_step * steps));
+    }
+    if (!forward()) return std::nullopt;
+    if (is_smoother_ && !result_.conflict && !result_.is_cancelled && !backward()) {
+      return std::nullopt;
+    }
+    return std::move(result_);
+  }
+
+ private:
+  /// What is stored for the backward pass, on average. Beyond that, sets are computed again.
+  static constexpr std::size_t edges_per_step = 12;
+
+  bool forward() {
+    for (int k = 0; k < request_.steps && proceed(k, k); ++k) {
+      const Verdict verdict = advance(set_, k);
+      if (verdict == Verdict::empty) {
+        result_.conflict = Conflict{k};
+        return k == 0 || k > first_filtered_step();
+      }
+      if (verdict == Verdict::failed || set_.shape.edges().size() > most_edges) return false;
+      if (k >= first_filtered_step()) {
+        tighten_hulls(k);
+        if (!is_smoother_ && !is_tight()) return false;
+      }
+      if (!is_smoother_) continue;
+      if (recent_.edge_count() > edge_budget_) {
+        recent_.clear();
+        checkpoints_.push(k, set_);
+      }
+      recent_.push(k, set_);
+    }
+    return true;
+  }
+
+  bool backward() {
+    Set later;
+    recent_.pop(set_);
+    bool is_good = is_tight();
+    for (int k = request_.steps - 2; is_good && k >= 0; --k) {
+      if (!proceed(k, 2.0 * request_.steps - 1 - k)) break;
+      std::swap(later, set_);
+      if (recent_.is_empty() && !replay_through(k)) return false;
+      recent_.pop(set_);
+      const Dynamics<Real>* dynamics = reader_.arrival(k + 1);
+      if (refine(set_, later, *dynamics, log_, k) != Verdict::done) return false;
+      tighten_hulls(k);
+      is_good = is_tight();
+    }
+    return is_good;
+  }
+
+  /// Computes again the filtered sets from the last checkpoint at or before step k.
+  bool replay_through(int k) {
+    int first = k + 1;
+    while (first > k) first = checkpoints_.is_empty() ? 0 : checkpoints_.pop(set_);
+    set_.extent = set_.shape.extent();
+    for (int step = first; step <= k; ++step) {
+      if ((step == 0 || step > first) && advance(set_, step) != Verdict::done) return false;
+      recent_.push(step, set_);
+    }
+    return true;
+  }
+
+  /// Takes the filtered set of step k - 1, if there is one, to that of step k.
+  Verdict advance(Set& set, int k) {
+    if (k == 0 && start_) {
+      assign_box(set, start_->ranges);
+    } else {
+      if (k == 0) assign_box(set, {Interval<Real>{0, 0}, Interval<Real>{0, 0}});
+      const Dynamics<Real>* dynamics = reader_.arrival(k);
+      if (dynamics == nullptr || predict(set, *dynamics, log_, k - 1) != Verdict::done) {
+        return Verdict::failed;
+      }
+    }
+    const Strips<Real>* strips = reader_.observation(k);
+    return strips == nullptr ? Verdict::failed : correct(set, *strips, log_, k);
+  }
+
+  static void assign_box(Set& set, const std::array<Interval<Real>, 2>& ranges) {
+    for (int i = 0; const Interval<Real>& range : ranges) {
+      const Real centre = central_point(range);
+      const auto [lower, upper] = minus(range, {centre, centre});
+      set.frame.centre[i] = centre;
+      set.extent.along[i] = {upper, upper};
+      set.extent.against[i++] = {-lower, -lower};
+    }
+    set.frame.reach = set.frame.scale = set.extent.reach();
+    set.shape.assign(set.extent);
+  }
+
+  void tighten_hulls(int k) {
+    for (int i = 0; i < Shape::dimension; ++i) {
+      Interval<Real>& hull = result_.hulls[k * Shape::dimension + i];
+      hull = meet(hull, set_.hull(i));
+    }
+  }
+
+  bool is_tight() {
+    for (int i = 0; i < Shape::dimension; ++i) {
+      if (request_.is_wanted[i] != 0) result_.gap = std::max(result_.gap, set_.gap(i));
+    }
+    return result_.gap <= request_.tolerance;
+  }
+
+  /// Reports progress now and then. Returns false if the caller cancels.
+  bool proceed(int k, double steps_done) {
+    if (k % 1024 != 0 || !request_.progress) return true;
+    result_.is_cancelled = !request_.progress(steps_done / request_.steps / (is_smoother_ ? 2 : 1));
+    return !result_.is_cancelled;
+  }
+
+  ChainReader<Real> reader_;
+  const Log<Real>& log_;
+  const Request<Real>& request_;
+  std::optional<StartBox<Real>> start_;
+  bool is_smoother_ = request_.horizon == Horizon::smoother;
+  std::size_t edge_budget_ =
+      std::max(16 * most_edges, edges_per_step* static_cast<std::size_t>(request_.steps));
+  Set set_;
+  History<Real> recent_;
+  History<Real> checkpoints_;
+  ChainBounds<Real> result_;
+};
+
+}  // namespace zonosmooth::detail::planar

@@ -1,0 +1,137 @@
+// One step of the filter and of the smoother, on polygons or on segments.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "zonosmooth/estimation/detail/planar/equations.hpp"
+
+namespace zonosmooth::detail::planar {
+
+enum class Verdict {
+  done,
+  empty,   ///< The data are proved to contradict the model.
+  failed,  ///< The numbers left the range in which the proofs hold.
+};
+
+/// Where the set of one step lies. Its edges are relative to the centre.
+template <class Real>
+struct Frame {
+  Pair<Real> centre;
+  Pair<Real> reach;  ///< Bounds |x - centre| over the filtered set.
+  Pair<Real> scale;  ///< About the same for the predicted set. Rounding errors go with it.
+};
+
+/// The possible states at one step. Shape is Polygon<Real> or Segment<Real>.
+template <class Real, class Shape>
+struct StateSet {
+  Shape shape;
+  Frame<Real> frame;
+  Extent<Real> extent;  ///< Set by `correct` and `refine`.
+
+  /// Holds state i of every point. The margin is at least one unit in the last place.
+  [[nodiscard]] Interval<Real> hull(int i) const {
+    const Real lower = frame.centre[i] - extent.against[i].outer;
+    const Real upper = frame.centre[i] + extent.along[i].outer;
+    return {lower - (epsilon<Real> * std::abs(lower) + underflow<Real>),
+            upper + (epsilon<Real> * std::abs(upper) + underflow<Real>)};
+  }
+
+  /// How far the outer ends of state i lie from the inner ones, as a share of the width. The last
+  /// bits of the prediction do not count, or no flat set would ever pass.
+  [[nodiscard]] Real gap(int i) const {
+    const auto [upper, lower] = std::pair{extent.along[i], extent.against[i]};
+    const Real excess = std::max(upper.outer - upper.inner, lower.outer - lower.inner) -
+                        epsilon<Real> * (1024 * frame.scale[i] + std::abs(frame.centre[i]));
+    return excess > 0 ? excess / (upper.outer + lower.outer) : 0;
+  }
+};
+
+/// The noise-free part of the step from k to k + 1, between the centres of the two.
+template <int dimension, class Real>
+inline AffineMap<Real> step_map(const Dynamics<Real>& dynamics, const Log<Real>& log, int k,
+                                const Frame<Real>& from, Pair<Real> next_centre) {
+  AffineMap<Real> map;
+  for (int i = 0; i < dimension; ++i) {
+    const Equation<Real>& equation = dynamics.equation(i);
+    const Residual<Real> shift =
+        residual(equation, log, k, from.centre, from.reach, next_centre[i]);
+    map.rows[i] = equation.state;
+    map.shift[i] = shift.value;
+    map.slack[i] = shift.slack;
+    map.error[i] = shift.error;
+  }
+  return map;
+}
+
+/// Takes the filtered set of step k to the predicted set of step k + 1.
+template <class Real, class Shape>
+Verdict predict(StateSet<Real, Shape>& set, const Dynamics<Real>& dynamics, const Log<Real>& log,
+                int k) {
+  const Pair<Real> middle = set.frame.centre + set.extent.middle();
+  Frame<Real> next;
+  for (int i = 0; i < Shape::dimension; ++i) {
+    const Equation<Real>& equation = dynamics.equation(i);
+    next.centre[i] = dot(equation.state, middle) + equation.constant;
+    for (const auto& [j, b] : equation.inputs) next.centre[i] += b * log.u(k, j);
+    next.scale[i] = dot(absolute(equation.state), set.frame.reach) + equation.size;
+  }
+  const AffineMap<Real> map = step_map<Shape::dimension>(dynamics, log, k, set.frame, next.centre);
+  if (!std::isfinite(map.error.x + map.error.y) || !set.shape.transform(map, set.frame.reach)) {
+    return Verdict::failed;
+  }
+  for (const Pair<Real> generator : dynamics.generators()) set.shape.add_segment(generator);
+  set.frame = next;
+  return Verdict::done;
+}
+
+/// Takes the predicted set of step k to the filtered one.
+template <class Real, class Shape>
+Verdict correct(StateSet<Real, Shape>& set, const Strips<Real>& strips, const Log<Real>& log,
+                int k) {
+  for (const Equation<Real>& equation : strips.equations()) {
+    const Real reading = equation.target < 0 ? 0 : log.y(k, equation.target);
+    if (std::isnan(reading)) continue;
+    const Residual<Real> at_centre =
+        residual(equation, log, k, set.frame.centre, set.frame.scale, reading);
+    if (!std::isfinite(at_centre.error)) return Verdict::failed;
+    const auto cut = [&](Real sign, Real room) {
+      if (std::isinf(room)) return true;
+      const Offset<Real> offset =
+          Offset<Real>{room, room}.moved(at_centre.slack - sign * at_centre.value, at_centre.error);
+      if (equation.state.is_zero()) return !(offset.outer < 0);
+      return set.shape.cut({sign * equation.state, offset, true});
+    };
+    if (!cut(1, -equation.noise.lower) || !cut(-1, equation.noise.upper)) return Verdict::empty;
+  }
+  set.extent = set.shape.extent();
+  set.frame.reach = set.extent.reach();
+  return set.extent.is_usable() ? Verdict::done : Verdict::failed;
+}
+
+/// Takes the filtered set of step k to the smoothed one (Theorem 1), given the smoothed set of
+/// step k + 1, which it spoils.
+template <class Real, class Shape>
+Verdict refine(StateSet<Real, Shape>& set, StateSet<Real, Shape>& later,
+               const Dynamics<Real>& dynamics, const Log<Real>& log, int k) {
+  const AffineMap<Real> map =
+      step_map<Shape::dimension>(dynamics, log, k, set.frame, later.frame.centre);
+  const Pair<Real> first_column{map.rows[0].x, map.rows[1].x};
+  const Pair<Real> second_column{map.rows[0].y, map.rows[1].y};
+  for (const Pair<Real> generator : dynamics.generators()) later.shape.add_segment(generator);
+  for (const Edge<Real>& edge : later.shape.edges()) {
+    if (!edge.is_news) continue;  // It came from this very set.
+    const Pair<Real> normal{cross(edge.normal, perpendicular(first_column)),
+                            cross(edge.normal, perpendicular(second_column))};
+    const Pair<Real> size = absolute(edge.normal);
+    const Real error =
+        dot(size, map.error) + cross_error<Real> * dot(absolute(normal), set.frame.reach);
+    Edge<Real> preimage{
+        normal, edge.offset.moved(dot(size, map.slack) - dot(edge.normal, map.shift), error), true};
+    if (normalize(preimage, set.frame.reach) && !set.shape.cut(preimage)) return Verdict::empty;
+  }
+  set.extent = set.shape.extent();
+  return set.extent.is_usable() ? Verdict::done : Verdict::failed;
+}
+
+}  // namespace zonosmooth::detail::planar
