@@ -49,6 +49,15 @@ Set filtered_set(std::mt19937& engine) {
   return zs::recursive_filter(model, square, y).back();
 }
 
+/// Prints the median ratio and the largest.
+template <class Enclose>
+void print_growth(const std::vector<Set>& sets, const Enclose& enclose) {
+  std::vector<double> ratios;
+  for (const Set& set : sets) ratios.push_back(zs::area(enclose(set)) / zs::area(set));
+  std::ranges::sort(ratios);
+  std::printf(" %.2f (%.2f) |", ratios[ratios.size() / 2], ratios.back());
+}
+
 template <class Draw>
 void print_row(const char* name, const std::vector<zs::SizeLimits>& all_limits, const Draw& draw) {
   std::mt19937 engine(1);
@@ -56,11 +65,9 @@ void print_row(const char* name, const std::vector<zs::SizeLimits>& all_limits, 
   for (Set& set : sets) set = draw(engine);
   std::printf("| %s (%td, %td) |", name, sets[0].generator_count(), sets[0].constraint_count());
   for (const zs::SizeLimits& limits : all_limits) {
-    std::vector<double> ratios;
-    for (const Set& set : sets) ratios.push_back(zs::area(zs::reduce(set, limits)) / zs::area(set));
-    std::ranges::sort(ratios);
-    std::printf(" %.2f (%.2f) |", ratios[ratios.size() / 2], ratios.back());
+    print_growth(sets, [&](const Set& set) { return zs::reduce(set, limits); });
   }
+  print_growth(sets, [](const Set& set) { return Set::box(zs::interval_hull(set)); });
   std::printf("\n");
 }
 
@@ -71,7 +78,7 @@ int main() {
   std::printf("| Set (generators, constraints) |");
   for (const auto& limit : limits)
     std::printf(" to (%td, %td) |", limit.generators, limit.constraints);
-  std::printf("\n|---|---|---|---|---|---|\n");
+  std::printf(" interval hull |\n|---|---|---|---|---|---|---|\n");
   print_row("random zonotope", limits, [](std::mt19937& engine) { return random_set(engine, 0); });
   print_row("random", limits, [](std::mt19937& engine) { return random_set(engine, 10); });
   print_row("filtered", limits, filtered_set);

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <sstream>
 
 #include "sets/set_checks.hpp"
@@ -172,19 +173,23 @@ TEST(Predicates, DisjointnessDoesNotRoundTheCentres) {
   EXPECT_FALSE(are_disjoint(first, second));
 }
 
-TEST(Operations, ProductsAndProjections) {
-  const Set prism = cartesian_product(triangle(), box({5}, {6}) + vec({1}));
+TYPED_TEST(Sets, ProductsAndProjections) {
+  using S = TypeParam;
+  using Z = ConstrainedZonotope<S>;
+  const Z prism = cartesian_product(triangle<S>(), box<S>({5}, {6}) + vec<S>({1}));
   EXPECT_TRUE(has_hull(prism, {0, 0, 6}, {4, 2, 7}));
-  EXPECT_FALSE(contains(prism, vec({4, 2, 6})));
+  EXPECT_FALSE(contains(prism, vec<S>({4, 2, 6})));
   EXPECT_TRUE(has_hull(projection(prism, {2, 0}), {6, 0}, {7, 4}));
   EXPECT_EQ(projection(prism, {}).dimension(), 0);
 }
 
-TEST(Operations, PreimageUnderASingularMatrix) {
+TYPED_TEST(Sets, PreimageUnderASingularMatrix) {
+  using S = TypeParam;
+  using Z = ConstrainedZonotope<S>;
   // (x, x) lies in the triangle for x in [0, 4/3], though most of the triangle is out of range.
-  const Set set = preimage(mat({{3, 0}, {3, 0}}), mat({{3, 0}, {0, 3}}) * triangle());
-  EXPECT_TRUE(has_hull(mat({{3, 0}, {0, 1}}) * set, {0, -inf}, {4, inf}));
-  EXPECT_TRUE(is_empty(preimage(mat({{1}, {1}}), box({0, 2}, {1, 3}))));
+  const Z set = preimage(mat<S>({{3, 0}, {3, 0}}), mat<S>({{3, 0}, {0, 3}}) * triangle<S>());
+  EXPECT_TRUE(has_hull(mat<S>({{3, 0}, {0, 1}}) * set, {0, -inf}, {4, inf}));
+  EXPECT_TRUE(is_empty(preimage(mat<S>({{1}, {1}}), box<S>({0, 2}, {1, 3}))));
 }
 
 TEST(Operations, TakeAnyEigenExpression) {
@@ -194,15 +199,18 @@ TEST(Operations, TakeAnyEigenExpression) {
   EXPECT_TRUE(has_hull(Eigen::RowVector2d(1, -1) * triangle() + VectorXd::Ones(1), {-1}, {5}));
 }
 
-TEST(Operations, PontryaginDifference) {
+TYPED_TEST(Sets, PontryaginDifference) {
+  using S = TypeParam;
+  using Z = ConstrainedZonotope<S>;
   // x >= 0, y >= -0.25 and x + 2 y <= 4 - 2.
-  const Set eroded = pontryagin_difference(triangle(), box({0, 0.25}, {1, 0.5}));
+  const Z eroded = pontryagin_difference(triangle<S>(), box<S>({0, 0.25}, {1, 0.5}));
   EXPECT_TRUE(has_hull(eroded, {0, -0.25}, {2.5, 1}));
-  EXPECT_NEAR(area(eroded), 2.5 * 1.25 / 2, 1e-12);
+  EXPECT_LT(std::abs(area(eroded) - S{2.5 * 1.25 / 2}), 100 * std::numeric_limits<S>::epsilon());
+  EXPECT_TRUE(has_hull(pontryagin_difference(diamond<S>(), diamond<S>() + vec<S>({1, 2})), {-1, -2},
+                       {-1, -2}));
   EXPECT_TRUE(
-      has_hull(pontryagin_difference(diamond(), diamond() + vec({1, 2})), {-1, -2}, {-1, -2}));
-  EXPECT_TRUE(has_hull(pontryagin_difference(triangle(), box({1, 1}, {1, 1})), {-1, -1}, {3, 1}));
-  EXPECT_TRUE(is_empty(pontryagin_difference(triangle(), diamond())));
+      has_hull(pontryagin_difference(triangle<S>(), box<S>({1, 1}, {1, 1})), {-1, -1}, {3, 1}));
+  EXPECT_TRUE(is_empty(pontryagin_difference(triangle<S>(), diamond<S>())));
 }
 
 TEST(Operations, SupportsOfRandomSetsObeyTheirIdentities) {
@@ -303,27 +311,28 @@ TEST(BadInput, ConstructorsNameTheArgument) {
 TEST(BadInput, FunctionsNameTheArgument) {
   const Set plane = diamond();
   const Set line = box({0}, {1});
-  const auto argument = [](const auto& call) {
-    const std::string message = error_of(call);
-    return message.substr(0, message.find(':'));
-  };
-  EXPECT_EQ(argument([&] { return mat({{1}}) * plane; }), "M");
-  EXPECT_EQ(argument([&] { return plane + vec({1}); }), "offset");
-  EXPECT_EQ(argument([&] { return plane + line; }), "second");
-  EXPECT_EQ(argument([&] { return intersection(plane, line, mat({{1, NAN}})); }), "M");
-  EXPECT_EQ(argument([&] { return projection(plane, {2}); }), "an entry of coordinates");
-  EXPECT_EQ(argument([&] { return preimage(mat({{1, 1}}), plane); }), "M");
-  EXPECT_EQ(argument([&] { return intersect_affine(plane, mat({{1, 1}}), vec({inf})); }), "d");
-  EXPECT_EQ(argument([&] { return intersect_strips(line, mat({{1}}), vec({1}), vec({0})); }),
-            "lower");
-  EXPECT_EQ(argument([&] { return support(plane, vec({1})); }), "direction");
-  EXPECT_EQ(argument([&] { return support_point(plane, vec({1, NAN})); }), "direction");
-  EXPECT_EQ(argument([&] { return contains(plane, vec({1, NAN})); }), "point");
-  EXPECT_EQ(argument([&] { return is_inside(plane, interval_hull(line)); }), "box");
-  EXPECT_EQ(argument([&] { return outline(line); }), "set");
-  EXPECT_EQ(argument([&] { return area(Set::unbounded(2)); }), "set");
+  EXPECT_EQ(argument_rejected_by([&] { return mat({{1}}) * plane; }), "M");
+  EXPECT_EQ(argument_rejected_by([&] { return plane + vec({1}); }), "offset");
+  EXPECT_EQ(argument_rejected_by([&] { return plane + line; }), "second");
+  EXPECT_EQ(argument_rejected_by([&] { return intersection(plane, line, mat({{1, NAN}})); }), "M");
+  EXPECT_EQ(argument_rejected_by([&] { return projection(plane, {2}); }),
+            "an entry of coordinates");
+  EXPECT_EQ(argument_rejected_by([&] { return preimage(mat({{1, 1}}), plane); }), "M");
+  EXPECT_EQ(argument_rejected_by([&] {
+              return intersect_affine(plane, mat({{1, 1}}), vec({inf}));
+            }),
+            "d");
+  EXPECT_EQ(
+      argument_rejected_by([&] { return intersect_strips(line, mat({{1}}), vec({1}), vec({0})); }),
+      "lower");
+  EXPECT_EQ(argument_rejected_by([&] { return support(plane, vec({1})); }), "direction");
+  EXPECT_EQ(argument_rejected_by([&] { return support_point(plane, vec({1, NAN})); }), "direction");
+  EXPECT_EQ(argument_rejected_by([&] { return contains(plane, vec({1, NAN})); }), "point");
+  EXPECT_EQ(argument_rejected_by([&] { return is_inside(plane, interval_hull(line)); }), "box");
+  EXPECT_EQ(argument_rejected_by([&] { return outline(line); }), "set");
+  EXPECT_EQ(argument_rejected_by([&] { return area(Set::unbounded(2)); }), "set");
   for (const Set& second : {triangle(), Set::unbounded(2), Draws(3).set(2, 100, 0)}) {
-    EXPECT_EQ(argument([&] { return pontryagin_difference(plane, second); }), "second");
+    EXPECT_EQ(argument_rejected_by([&] { return pontryagin_difference(plane, second); }), "second");
   }
 }
 

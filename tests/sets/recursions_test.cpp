@@ -33,36 +33,41 @@ TYPED_TEST(Recursions, LopsidedNoiseIsSubtracted) {
   EXPECT_TRUE(has_hull(sets[0], {1}, {4}));  // The printed sign gives [5, 8].
 }
 
-TEST(PropositionOne, HasTheParametersOfItsFormula) {
-  const Set filtered(mat({{2}}), vec({3}));
-  const Set next(mat({{5}}), vec({100}));
-  const Set disturbance(mat({{7}}), vec({11}));
-  const Set smoothed = smoothing_step(filtered, next, mat({{10}}), disturbance);
-  EXPECT_EQ(smoothed.G(), mat({{2, 0, 0}}));
-  EXPECT_EQ(smoothed.c(), vec({3}));
-  EXPECT_EQ(smoothed.A().toDense(), mat({{20, -5, 7}}));
-  EXPECT_EQ(smoothed.b(), vec({100 - 11 - 30}));
+TYPED_TEST(Recursions, PropositionOneHasTheParametersOfItsFormula) {
+  using S = TypeParam;
+  using Z = ConstrainedZonotope<S>;
+  const Z filtered(mat<S>({{2}}), vec<S>({3}));
+  const Z next(mat<S>({{5}}), vec<S>({100}));
+  const Z disturbance(mat<S>({{7}}), vec<S>({11}));
+  const Z smoothed = smoothing_step(filtered, next, mat<S>({{10}}), disturbance);
+  EXPECT_EQ(smoothed.G(), mat<S>({{2, 0, 0}}));
+  EXPECT_EQ(smoothed.c(), vec<S>({3}));
+  EXPECT_EQ(smoothed.A().toDense(), mat<S>({{20, -5, 7}}));
+  EXPECT_EQ(smoothed.b(), vec<S>({100 - 11 - 30}));
 }
 
-TEST(AlgorithmOne, TakesInputsConstraintsAndAnUnknownStart) {
-  LinearModel<double> model = lopsided_walk();
-  model.B = mat({{10}});
-  model.D = mat({{100}});
-  model.state_constraint = box({-inf}, {14.5});
-  const MatrixXd y = mat({{NAN}, {215}});
-  const MatrixXd u = mat({{1}, {2}});
-  const auto filtered = recursive_filter(model, Set::unbounded(1), y, u);
+TYPED_TEST(Recursions, TakeInputsConstraintsAndAnUnknownStart) {
+  using S = TypeParam;
+  using Z = ConstrainedZonotope<S>;
+  LinearModel<S> model = lopsided_walk<S>();
+  model.B = mat<S>({{10}});
+  model.D = mat<S>({{100}});
+  model.state_constraint = box<S>({-inf}, {14.5});
+  const Matrix<S> y = mat<S>({{NAN}, {215}});
+  const Matrix<S> u = mat<S>({{1}, {2}});
+  const auto filtered = recursive_filter(model, Z::unbounded(1), y, u);
   EXPECT_TRUE(has_hull(filtered[0], {-inf}, {14.5}));
   EXPECT_TRUE(has_hull(filtered[1], {14}, {14.5}));
-  EXPECT_TRUE(has_hull(recursive_smooth(model, Set::unbounded(1), y, u)[0], {1}, {3.5}));
+  EXPECT_TRUE(has_hull(recursive_smooth(model, Z::unbounded(1), y, u)[0], {1}, {3.5}));
 }
 
-TEST(AlgorithmOne, ASingularMatrixTellsNothingOfThePastButCanContradictIt) {
-  LinearModel<double> model = lopsided_walk();
-  model.A = mat({{0}});
-  EXPECT_TRUE(has_hull(recursive_smooth(model, box({0}, {9}), mat({{5}, {2}}))[0], {4}, {5}));
-  EXPECT_TRUE(is_empty(recursive_smooth(model, box({0}, {9}), mat({{5}, {7}}))[0]));
-  EXPECT_FALSE(is_empty(recursive_filter(model, box({0}, {9}), mat({{5}, {7}}))[0]));
+TYPED_TEST(Recursions, ASingularMatrixTellsNothingOfThePastButCanContradictIt) {
+  using S = TypeParam;
+  LinearModel<S> model = lopsided_walk<S>();
+  model.A = mat<S>({{0}});
+  EXPECT_TRUE(has_hull(recursive_smooth(model, box<S>({0}, {9}), mat<S>({{5}, {2}}))[0], {4}, {5}));
+  EXPECT_TRUE(is_empty(recursive_smooth(model, box<S>({0}, {9}), mat<S>({{5}, {7}}))[0]));
+  EXPECT_FALSE(is_empty(recursive_filter(model, box<S>({0}, {9}), mat<S>({{5}, {7}}))[0]));
 }
 
 TEST(AlgorithmOne, MatchesTheHalfspacesOfTheWholeTrajectory) {
@@ -125,18 +130,42 @@ TEST(AlgorithmOne, RejectsBadInput) {
   const LinearModel<double> model = lopsided_walk();
   const Set initial = box({0}, {1});
   const MatrixXd y = mat({{1}, {2}});
-  const auto argument = [](const std::string& message) {
-    return message.substr(0, message.find(':'));
-  };
-  EXPECT_EQ(argument(error_of([&] { return recursive_smooth(model, initial, mat({{inf}})); })),
+  EXPECT_EQ(argument_rejected_by([&] { return recursive_smooth(model, initial, mat({{inf}})); }),
             "y");
-  EXPECT_EQ(argument(error_of([&] { return recursive_smooth(model, initial, y, mat({{1}})); })),
+  EXPECT_EQ(argument_rejected_by([&] { return recursive_smooth(model, initial, y, mat({{1}})); }),
             "u");
   std::vector<LinearModel<double>> models{model};
-  EXPECT_EQ(argument(error_of([&] { return recursive_filter(models, initial, y); })), "model");
+  EXPECT_EQ(argument_rejected_by([&] { return recursive_filter(models, initial, y); }), "model");
   models.emplace_back(model).C = mat({{1, 2}});
-  EXPECT_EQ(argument(error_of([&] { return recursive_filter(models, initial, y); })),
+  EXPECT_EQ(argument_rejected_by([&] { return recursive_filter(models, initial, y); }),
             "C at step 1");
+}
+
+TEST(AlgorithmOne, RefusesALogThatWouldFillTheMemory) {
+  const MatrixXd y = MatrixXd::Zero(100'000, 1);
+  const Set initial = box({0}, {1});
+  EXPECT_EQ(argument_rejected_by([&] { return recursive_filter(lopsided_walk(), initial, y); }),
+            "y");
+  EXPECT_EQ(argument_rejected_by(
+                [&] { return recursive_smooth(lopsided_walk(), initial, y.topRows(300)); }),
+            "y");
+}
+
+TEST(Passes, RunOnAnyRepresentationOfSets) {
+  // Sets of cells as bit masks. The state stays or moves up by one, and y[k] allows some cells.
+  const std::vector<unsigned> allowed{0b00111U, 0b11111U, 0b10000U};
+  const auto predict = [](Index, unsigned cells) { return cells | cells << 1; };
+  const auto update = [&](Index k, unsigned cells) {
+    return cells & allowed[static_cast<std::size_t>(k)];
+  };
+  const auto refine = [](Index, unsigned cells, unsigned next) {
+    return cells & (next | next >> 1);
+  };
+  const std::vector<unsigned> filtered = forward_pass(0b11110U, 3, predict, update);
+  EXPECT_EQ(filtered, (std::vector{0b00110U, 0b01110U, 0b10000U}));
+  EXPECT_EQ(backward_pass(filtered, refine), (std::vector{0b00100U, 0b01000U, 0b10000U}));
+  EXPECT_TRUE(backward_pass(forward_pass(1U, 0, predict, update), refine).empty());
+  EXPECT_EQ(argument_rejected_by([&] { return forward_pass(1U, -1, predict, update); }), "steps");
 }
 
 }  // namespace

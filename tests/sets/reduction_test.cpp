@@ -81,6 +81,50 @@ TYPED_TEST(Reduction, RemovesEachKindOfRedundancy) {
          3, 1, 3);  // a repeated constraint on a hexagon
 }
 
+TYPED_TEST(Reduction, NeverLosesAKnownPointOfADegenerateSet) {
+  using S = TypeParam;
+  Draws draws(10);
+  // Small integers keep the point exact, and give zero, repeated and dependent rows and columns.
+  const auto integers = [&](Index rows, Index columns) -> Matrix<S> {
+    return (3 * draws.matrix(rows, columns)).array().round().matrix().template cast<S>();
+  };
+  for (int trial = 0; trial < 400; ++trial) {
+    const Index n = trial % 4;
+    const Index count = trial % 7;
+    const Matrix<S> G = integers(n, count);
+    const Matrix<S> A = integers(trial % 5, count);
+    const Vector<S> corner = integers(count, 1);
+    Vector<S> upper = corner + integers(count, 1).cwiseAbs();
+    if (count > 0 && trial % 3 == 0) upper(0) = std::numeric_limits<S>::infinity();
+    const ConstrainedZonotope<S> set(G, Vector<S>::Zero(n), A.sparseView(), A * corner,
+                                     Box<S>(corner, upper));
+    SCOPED_TRACE(trial);
+    const SizeLimits limits{.generators = n + trial % 3, .constraints = trial % 2};
+    const auto reduced = reduce(set, limits);
+    EXPECT_LE(reduced.generator_count(), limits.generators);
+    EXPECT_LE(reduced.constraint_count(), limits.constraints);
+    EXPECT_TRUE(contains(reduced, G * corner));
+    const Vector<S> nearby = Vector<S>::Constant(n, std::sqrt(std::numeric_limits<S>::epsilon()));
+    const auto blurred = remove_redundancy(set) + ConstrainedZonotope<S>::box(-nearby, nearby);
+    EXPECT_TRUE(contains(blurred, G * corner));
+  }
+}
+
+TEST(RemoveRedundancy, DoesNotRoundAwayTheOnlyPoint) {
+  // The constraints leave only xi = (0, -1, -1, -2), where two bounds are attained.
+  const MatrixXd A = mat({{3, 0, -3, 0}, {0, 3, -1, 0}, {-2, 0, -3, 1}, {3, -1, 0, 1}});
+  const Set point(mat({{1, 1, 1, 1}}), vec({0}), A.sparseView(), vec({3, -2, 1, -1}),
+                  Box<double>(vec({-inf, -1, -2, -2}), vec({0, 1, inf, 0})));
+  const Interval<double> range = interval_hull(remove_redundancy(point))[0];
+  EXPECT_NEAR(range.lower, -4, 1e-12);
+  EXPECT_NEAR(range.upper, -4, 1e-12);
+}
+
+TEST(RemoveRedundancy, LeavesASetWhoseShortFormOverflows) {
+  const auto far = mat<float>({{1e30}}) * box<float>({1e30}, {1e30});
+  EXPECT_EQ(remove_redundancy(far).G(), far.G());
+}
+
 TEST(Reduce, HoldsRandomSetsWithinAnyLimits) {
   Draws draws(4);
   for (int trial = 0; trial < 60; ++trial) {
@@ -118,6 +162,20 @@ TEST(Reduce, StaysOuterWhereOnlyRoundingSeparatesTheSets) {
   }
 }
 
+TEST(Reduce, StaysNearTheIntervalHullIfTheLimitsHaveRoomForIt) {
+  Draws draws(11);
+  for (int trial = 0; trial < 10; ++trial) {
+    const Set set = draws.set(2, 24, 10);
+    const Set reduced = reduce(set, {.generators = 8, .constraints = 3});
+    EXPECT_LE(reduced.generator_count(), 8);
+    EXPECT_LE(reduced.constraint_count(), 3);
+    expect_holds(reduced, set, draws);
+    const VectorXd growth =
+        interval_hull(reduced).width().cwiseQuotient(interval_hull(set).width());
+    EXPECT_LE(growth.maxCoeff(), 1.125);
+  }
+}
+
 TEST(Reduce, KeepsAFlatSetFlat) {
   const Set segment(mat({{0.1, 0.2, -0.7}, {0.3, 0.6, -2.1}}), vec({0, 0}));
   const Set reduced = reduce(segment, {.generators = 2});
@@ -125,16 +183,18 @@ TEST(Reduce, KeepsAFlatSetFlat) {
   EXPECT_LT(support(reduced, vec({3, -1})), 1e-13);
 }
 
-TEST(Reduce, TakesEmptyPointAndUnboundedSets) {
-  const Set apart = intersection(diamond(), box({3, 3}, {4, 4}));
+TYPED_TEST(Reduction, TakesEmptyPointAndUnboundedSets) {
+  using S = TypeParam;
+  using Z = ConstrainedZonotope<S>;
+  const Z apart = intersection(diamond<S>(), box<S>({3, 3}, {4, 4}));
   EXPECT_TRUE(is_empty(reduce(apart, {.generators = 2, .constraints = 1})));
   EXPECT_TRUE(has_size(reduce(apart, {.generators = 2}), 0, 0));
-  const Set point = intersection(diamond(), box({1, 1}, {2, 2}));
+  const Z point = intersection(diamond<S>(), box<S>({1, 1}, {2, 2}));
   EXPECT_TRUE(has_hull(reduce(point, {.generators = 2}), {1, 1}, {1, 1}));
-  const Set unbounded = diamond() + box({0, 0}, {inf, 1});
+  const Z unbounded = diamond<S>() + box<S>({0, 0}, {inf, 1});
   EXPECT_TRUE(has_hull(reduce(unbounded, {.generators = 2}), {-2, -2}, {inf, 3}));
-  EXPECT_TRUE(has_hull(reduce(triangle(), {.generators = 3, .constraints = 1}), {0, 0}, {4, 2}));
-  EXPECT_EQ(reduce(diamond(), {.generators = 9}).G(), diamond().G());
+  EXPECT_TRUE(has_hull(reduce(triangle<S>(), {.generators = 3, .constraints = 1}), {0, 0}, {4, 2}));
+  EXPECT_EQ(reduce(diamond<S>(), {.generators = 9}).G(), diamond<S>().G());
 }
 
 TEST(Reduce, RefusesBadLimitsAndHugeSets) {
@@ -167,13 +227,16 @@ TEST(RemoveRedundancy, KeepsRandomSets) {
   }
 }
 
-TEST(RemoveRedundancy, TakesEmptyPointAndUnboundedSets) {
-  EXPECT_TRUE(is_empty(remove_redundancy(intersection(diamond(), box({3, 3}, {4, 4})))));
-  const Set point =
-      remove_redundancy(intersect_affine(diamond(), mat({{1, 0}, {0, 1}}), vec({1, 0.5})));
+TYPED_TEST(Reduction, SimplifiesEmptyPointAndUnboundedSets) {
+  using S = TypeParam;
+  using Z = ConstrainedZonotope<S>;
+  EXPECT_TRUE(is_empty(remove_redundancy(intersection(diamond<S>(), box<S>({3, 3}, {4, 4})))));
+  const Z point =
+      remove_redundancy(intersect_affine(diamond<S>(), mat<S>({{1, 0}, {0, 1}}), vec<S>({1, 0.5})));
   EXPECT_TRUE(has_size(point, 0, 0));
-  EXPECT_EQ(point.c(), vec({1, 0.5}));
-  const Set halfplane = remove_redundancy(Set::from_halfspaces(mat({{0, 2}, {0, 1}}), vec({6, 5})));
+  EXPECT_EQ(point.c(), vec<S>({1, 0.5}));
+  const Z halfplane =
+      remove_redundancy(Z::from_halfspaces(mat<S>({{0, 2}, {0, 1}}), vec<S>({6, 5})));
   EXPECT_TRUE(has_size(halfplane, 2, 0));
   EXPECT_TRUE(has_hull(halfplane, {-inf, -inf}, {inf, 3}));
 }

@@ -7,9 +7,8 @@
 #include <initializer_list>
 #include <limits>
 #include <random>
-#include <stdexcept>
-#include <string>
 
+#include "support/error_of.hpp"
 #include "zonosmooth/sets/constrained_zonotope.hpp"
 #include "zonosmooth/sets/queries.hpp"
 
@@ -75,17 +74,6 @@ testing::AssertionResult has_hull(const ConstrainedZonotope<Scalar>& set,
     if (!result) return result << " in minus lower " << i;
   }
   return testing::AssertionSuccess();
-}
-
-/// The message of the std::invalid_argument that the call throws.
-template <class Call>
-std::string error_of(const Call& call) {
-  try {
-    static_cast<void>(call());
-  } catch (const std::invalid_argument& error) {
-    return error.what();
-  }
-  return "no error";
 }
 
 class Draws {

@@ -25,8 +25,10 @@ template <class Scalar>
 ConstrainedZonotope<Scalar> measure(const ConstrainedZonotope<Scalar>& prior,
                                     const Matrix<Scalar>& C, const Vector<Scalar>& y,
                                     const ConstrainedZonotope<Scalar>& noise) {
-  const std::vector<Index> present = indices_where(y.size(), [&](Index i) { return !std::isnan(y(i)); });
-  return intersection(prior, -projection(noise, present) + select_rows(y, present), select_rows(C, present));
+  const std::vector<Index> present =
+      indices_where(y.size(), [&](Index i) { return !std::isnan(y(i)); });
+  return intersection(prior, -projection(noise, present) + select_rows(y, present),
+                      select_rows(C, present));
 }
 
 }  // namespace detail::recursion

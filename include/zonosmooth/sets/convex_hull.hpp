@@ -43,7 +43,7 @@ void add_weighted_bounds(SetBuilder<Scalar>& hull, const Box<Scalar>& bounds, In
     };
     const Scalar width = add_up(bounds[j].upper, -bounds[j].lower);
     add_end(bounds[j].lower, {0, width});
-    add_end(bounds[j].upper, {-width, 0});
+    if (width > 0) add_end(bounds[j].upper, {-width, 0});
   }
 }
 

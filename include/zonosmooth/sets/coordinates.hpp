@@ -19,8 +19,8 @@ ConstrainedZonotope<Scalar> projection(const ConstrainedZonotope<Scalar>& set,
   for (const Index i : coordinates) {
     detail::require_index("an entry of coordinates", i, set.dimension());
   }
-  return {detail::select_rows(set.G(), coordinates), detail::select_rows(set.c(), coordinates), set.A(), set.b(),
-          set.factor_bounds()};
+  return {detail::select_rows(set.G(), coordinates), detail::select_rows(set.c(), coordinates),
+          set.A(), set.b(), set.factor_bounds()};
 }
 
 /// {(x, z) : x in first, z in second} = Z(diag(G1, G2), [c1; c2], diag(A1, A2), [b1; b2]).

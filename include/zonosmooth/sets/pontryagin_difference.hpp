@@ -30,7 +30,7 @@ ConstrainedZonotope<Scalar> pontryagin_difference(const ConstrainedZonotope<Scal
   Vector<Scalar> center = second.c();
   std::vector<Index> segments;
   Index size = first.G().size() + first.c().size() + first.A().nonZeros() + first.b().size() +
- 2 * first.generator_count();
+               2 * first.generator_count();
   for (Index j = 0; j < second.generator_count(); ++j) {
     const Interval<Scalar> bounds = second.factor_bounds()[j];
     if (second.G().col(j).isZero(0)) continue;

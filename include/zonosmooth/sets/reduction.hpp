@@ -17,6 +17,7 @@
 #include "zonosmooth/sets/detail/factor_ranges.hpp"
 #include "zonosmooth/sets/detail/generator_reduction.hpp"
 #include "zonosmooth/sets/detail/lifted_set.hpp"
+#include "zonosmooth/sets/operations.hpp"
 #include "zonosmooth/sets/queries.hpp"
 
 namespace zonosmooth {
@@ -54,11 +55,32 @@ std::optional<ConstrainedZonotope<Scalar>> reduce_within(const ConstrainedZonoto
   return unlift<Scalar>(*reduced);
 }
 
+/// Where many constraints bind, the reduced set can reach far beyond the interval hull. Then part
+/// of the limits is better spent on the intersection with that hull, which does not round.
+template <class Scalar>
+std::optional<ConstrainedZonotope<Scalar>> reduce_or_clip(const ConstrainedZonotope<Scalar>& set,
+                                                          const Box<Scalar>& ranges,
+                                                          const Box<Scalar>& hull,
+                                                          const SizeLimits& limits) {
+  constexpr Scalar tolerated_growth = 1.125;
+  const Index n = set.dimension();
+  const SizeLimits rest{limits.generators - n, limits.constraints - n};
+  auto reduced = reduce_within(set, ranges, limits);
+  if (!reduced || rest.generators < n || rest.constraints < 0) return reduced;
+  const Vector<Scalar> width = interval_hull(*reduced).width();
+  if ((width.array() <= tolerated_growth * hull.width().array()).all()) return reduced;
+  const auto smaller = reduce_within(set, ranges, rest);
+  if (!smaller) return reduced;
+  return intersection(*smaller, ConstrainedZonotope<Scalar>::box(hull));
+}
+
 }  // namespace detail
 
 /// A set within the limits that holds the given one, with rounding accounted for. The method is
 /// that of Scott, Raimondo, Marseglia and Braatz (2016): narrow the bounds of the factors,
-/// eliminate constraints, and then remove generators of the lifted zonotope.
+/// eliminate constraints, and then remove generators of the lifted zonotope. If the limits allow
+/// twice as many generators and as many constraints as the dimension, no side of the interval hull
+/// grows by more than an eighth.
 ///
 /// A set within the limits is returned as it is. One with an unbounded factor gives its interval
 /// hull. The set may have at most 2,000 generators and constraints together.
@@ -78,16 +100,15 @@ ConstrainedZonotope<Scalar> reduce(const ConstrainedZonotope<Scalar>& set,
   }
   detail::require_dense_size(set);
 
+  const Box<Scalar> hull = interval_hull(set);
   const auto ranges =
       detail::narrow_factors(set, set.factor_bounds(), detail::constrained_factors(set));
-  if (ranges && !is_empty(set)) {
-    if (std::optional<Set> reduced = detail::reduce_within(set, *ranges, limits)) return *reduced;
+  if (!ranges || is_empty(hull) || is_empty(set)) {
+    // Without a constraint no set is empty, and any point will do.
+    if (limits.constraints == 0) return {Matrix<Scalar>(set.dimension(), 0), set.c()};
+    return Set::empty(set.dimension());
   }
-  const Box<Scalar> hull = ranges ? interval_hull(set) : Box<Scalar>::empty(set.dimension());
-  // Without a constraint no set is empty, and any point will do.
-  if (is_empty(hull) && limits.constraints == 0)
-    return {Matrix<Scalar>(set.dimension(), 0), set.c()};
-  return Set::box(hull);
+  return detail::reduce_or_clip(set, *ranges, hull, limits).value_or(Set::box(hull));
 }
 
 }  // namespace zonosmooth

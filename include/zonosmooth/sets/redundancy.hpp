@@ -27,6 +27,13 @@ Box<Real> with_entry(const Box<Real>& box, Index j, const Interval<Real>& entry)
   return {lower, upper};
 }
 
+/// The largest absolute value of a finite end, or zero.
+template <class Real>
+Real finite_magnitude(const Interval<Real>& range) {
+  const auto size = [](Real end) { return std::isinf(end) ? 0 : std::abs(end); };
+  return std::max(size(range.lower), size(range.upper));
+}
+
 /// The bounds of the factors, without those that the rest imply up to rounding. By convexity, a
 /// factor that keeps to its bounds when they are widened keeps to them when they are gone; widened
 /// bounds stay finite, which makes the later proofs easier.
@@ -37,9 +44,7 @@ Box<Real> binding_bounds(const ConstrainedZonotope<Real>& set) {
   for (const Index j : constrained_factors(set)) {
     const Interval<Real> given = binding[j];
     if (given == Interval<Real>{} || given.lower == given.upper) continue;
-    const Real size = std::isfinite(magnitude(given))
-                          ? magnitude(given)
-                          : std::abs(std::isinf(given.lower) ? given.upper : given.lower);
+    const Real size = finite_magnitude(given);
     const Real step = size > 0 ? size : 1;
     const Box<Real> trial = with_entry(widened, j, plus(given, {-step, step}));
     const auto ranges = narrow_factors(set, trial, {j});
@@ -52,20 +57,44 @@ Box<Real> binding_bounds(const ConstrainedZonotope<Real>& set) {
   return binding;
 }
 
+/// Whether `simple` reaches the ends of the interval hull of `set`, up to rounding. Where a set
+/// is barely not empty or badly conditioned, the rounding of an elimination can cost it far more.
+template <class Scalar>
+bool keeps_hull(const ConstrainedZonotope<Scalar>& simple, const ConstrainedZonotope<Scalar>& set) {
+  const Box<Scalar> hull = interval_hull(set);
+  const Box<Scalar> kept = interval_hull(simple);
+  for (Index i = 0; i < set.dimension(); ++i) {
+    Scalar size = std::abs(set.c()(i)) + finite_magnitude(hull[i]);
+    for (Index j = 0; j < set.generator_count(); ++j) {
+      size += std::abs(set.G()(i, j)) * finite_magnitude(set.factor_bounds()[j]);
+    }
+    const Scalar margin = cancellation<Scalar> * size + underflow<Scalar> / epsilon<Scalar>;
+    if (!(kept[i].lower <= hull[i].lower + margin && kept[i].upper >= hull[i].upper - margin)) {
+      return false;
+    }
+  }
+  return !is_empty(simple);
+}
+
 }  // namespace detail
 
 /// The same set, but for the rounding of its parameters, without: factors that are unused or fixed,
 /// generators parallel to others, constraints that are combinations of others, and factors whose
 /// bounds the rest imply, each of which takes a constraint with it. The result need not be the
-/// smallest description. The set may have at most 2,000 generators and constraints together.
+/// smallest description; if rounding would visibly shrink the set, it is returned as it is.
+///
+/// The set may have at most 2,000 generators and constraints together.
 template <class Scalar>
 ConstrainedZonotope<Scalar> remove_redundancy(const ConstrainedZonotope<Scalar>& set) {
   using Real = detail::Working<Scalar>;
   detail::require_dense_size(set);
   if (is_empty(set)) return ConstrainedZonotope<Scalar>::empty(set.dimension());
   const ConstrainedZonotope<Real> wide = cast<Real>(set);
-  return detail::unlift<Scalar>(
-      detail::Simplifier<Real>(detail::lift<Real>(wide, detail::binding_bounds(wide))).result());
+  const detail::LiftedSet<Real> lifted =
+      detail::Simplifier<Real>(detail::lift<Real>(wide, detail::binding_bounds(wide))).result();
+  if (!detail::fits_in<Scalar>(lifted)) return set;
+  const ConstrainedZonotope<Scalar> simple = detail::unlift<Scalar>(lifted);
+  return detail::keeps_hull(simple, set) ? simple : set;
 }
 
 }  // namespace zonosmooth

@@ -123,8 +123,7 @@ std::optional<LiftedSet<Real>> combine_rows(const LiftedSet<Real>& set,
 
   LiftedSet<Real> result{set.dimension, Matrix<Real>(rows, count + rows), Vector<Real>(rows),
                          set.bounds.select(kept)};
-  result.generators << select_columns(product.value, kept),
-      Matrix<Real>::Identity(rows, rows);
+  result.generators << select_columns(product.value, kept), Matrix<Real>::Identity(rows, rows);
   for (const Index j : kept) product.value.col(j).setZero();
   Intervals<Real> rest = product * set.bounds;
   for (Index i = 0; i < rows; ++i) {

@@ -56,7 +56,8 @@ std::optional<Box<Scalar>> narrow_factors(const ConstrainedZonotope<Scalar>& set
 /// The factors that some constraint mentions.
 template <class Scalar>
 std::vector<Index> constrained_factors(const ConstrainedZonotope<Scalar>& set) {
-  return indices_where(set.generator_count(), [&](Index j) { return set.A().col(j).nonZeros() > 0; });
+  return indices_where(set.generator_count(),
+                       [&](Index j) { return set.A().col(j).nonZeros() > 0; });
 }
 
 }  // namespace zonosmooth::detail

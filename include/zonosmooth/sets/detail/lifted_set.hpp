@@ -1,6 +1,7 @@
 // A constrained zonotope as a slice of a zonotope with one more dimension for each constraint.
 #pragma once
 
+#include <limits>
 #include <vector>
 
 #include "zonosmooth/core/box.hpp"
@@ -40,6 +41,14 @@ LiftedSet<Real> lift(const ConstrainedZonotope<Scalar>& set, const Box<Scalar>& 
     lifted.bounds.push_back(cast_outward<Real>(bounds[j]));
   }
   return lifted;
+}
+
+/// Whether the generators and the offset are finite as Scalar.
+template <class Scalar, class Real>
+bool fits_in(const LiftedSet<Real>& lifted) {
+  constexpr Real largest = std::numeric_limits<Scalar>::max();
+  return (lifted.generators.array().abs() <= largest).all() &&
+         (lifted.offset.array().abs() <= largest).all();
 }
 
 /// The inverse of lift. Bounds are rounded outward, and the other parameters to nearest.
