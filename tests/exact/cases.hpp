@@ -58,15 +58,30 @@ struct LogCase {
   [[nodiscard]] const StepData& model(std::size_t k) const {
     return models[models.size() == 1 ? 0 : k];
   }
+
+  void cut_to(std::size_t steps) {
+    y.resize(steps);
+    u.resize(steps);
+    if (models.size() > 1) models.resize(steps);
+  }
 };
 
-/// What a filter or a smoother says.
+struct LogQuery {
+  bool smooths = false;
+  bool is_coarse = false;  ///< A large tolerance, and only the first state asked for.
+  int threads = 1;
+  std::size_t step = 0;  ///< Whose set and supports are asked for.
+  Row direction{};
+};
+
 struct LogAnswer {
   Rows lower;
   Rows upper;
+  Row set_lower;  ///< The hull of set(step).
+  Row set_upper;
+  Row supports;  ///< Along the direction and against it.
   std::optional<std::size_t> inconsistent_step;
   Rows conflict;  ///< y with only the readings that the conflict names.
-  bool claims_tight = false;
 };
 
 }  // namespace exact

@@ -2,13 +2,14 @@
 #include <cstdint>
 #include <cstdlib>
 #include <exception>
-#include <functional>
 #include <iostream>
 #include <map>
 #include <string>
 #include <vector>
 
+#include "hard_logs.hpp"
 #include "hard_sets.hpp"
+#include "judge_logs.hpp"
 #include "judge_sets.hpp"
 #include "tally.hpp"
 
@@ -19,14 +20,14 @@ constexpr const char* usage = R"(usage: exact_check [OPTION NUMBER]... [KIND]...
   --sets N      how many sets to draw (0)
   --logs N      how many logs to draw (0)
   --first N     the number of the first case, which is also its seed (0)
-  --loose N     fail if more than N bounds in a million are looser than 1e-6 (no limit)
+  --loose N     fail if more than N in 1000 bounds in double are looser than 1e-6 (no limit)
   --verbose 1   name every loose bound
   KIND          run only the cases of these kinds
 )";
 
 struct Arguments {
   std::map<std::string, long> numbers{
-      {"--sets", 0}, {"--logs", 0}, {"--first", 0}, {"--loose", 1000000}, {"--verbose", 0}};
+      {"--sets", 0}, {"--logs", 0}, {"--first", 0}, {"--loose", 1000}, {"--verbose", 0}};
   std::vector<std::string> kinds;
 };
 
@@ -49,26 +50,28 @@ void print_row(std::string_view name, const Tally& tally) {
   std::cout << " | " << tally.unrefuted << " of " << tally.refutable << " |" << std::endl;
 }
 
+struct Totals {
+  Tally twice;
+  Tally single;
+};
+
 /// Case i is of kind i mod the number of kinds, and the precision changes after each round.
 template <class Kinds, class Judge>
-Tally run(const std::string& option, const Kinds& kinds, const Arguments& arguments, Judge judge) {
-  Tally total;
+void run(const std::string& option, const Kinds& kinds, const Arguments& arguments, Totals& totals,
+         Judge judge) {
   const auto first = static_cast<std::size_t>(arguments.numbers.at("--first"));
   const auto end = first + static_cast<std::size_t>(arguments.numbers.at(option));
-  if (first == end) return total;
-  std::cout << "\n| " << option.substr(2)
-            << " | cases | faults | 1e-9 | 1e-6 | 1e-3 | looser | infinite | not refuted |\n"
-            << "|---|--:|--:|--:|--:|--:|--:|--:|--:|\n";
   for (std::size_t k = 0; k < kinds.size(); ++k) {
     const std::string name(kinds[k].name);
     if (!arguments.kinds.empty() && std::ranges::count(arguments.kinds, name) == 0) continue;
-    Tally tally;
-    tally.is_verbose = arguments.numbers.at("--verbose") != 0;
+    Totals kind;
     for (std::size_t i = first; i < end; ++i) {
       if (i % kinds.size() != k) continue;
       const bool is_single = i / kinds.size() % 2 == 1;
       const Precision precision = is_single ? Precision::single : Precision::twice;
-      tally.begin(name + " " + std::to_string(i) + (is_single ? " (float)" : " (double)"),
+      Tally& tally = is_single ? kind.single : kind.twice;
+      tally.is_verbose = arguments.numbers.at("--verbose") != 0;
+      tally.begin(option + " " + name + " " + std::to_string(i) + (is_single ? " float" : ""),
                   precision);
       Draw draw(i, precision);
       try {
@@ -77,23 +80,34 @@ Tally run(const std::string& option, const Kinds& kinds, const Arguments& argume
         tally.require(false, error.what());
       }
     }
-    if (tally.cases > 0) print_row(name, tally);
-    total += tally;
+    if (kind.twice.cases > 0) print_row(option.substr(2) + ", " + name, kind.twice);
+    totals.twice += kind.twice;
+    totals.single += kind.single;
   }
-  print_row("all", total);
-  return total;
 }
 
 int check(const Arguments& arguments) {
-  Tally total = run("--sets", set_kinds(), arguments,
-                    [](const SetKind& kind, Precision precision, Draw& draw, Tally& tally) {
-                      judge(draw_set(kind, draw), precision, draw, tally);
-                    });
-  const long loose = total.bounds[2] + total.bounds[3] + total.bounds[4];
-  const long all = total.bounds[0] + total.bounds[1] + loose;
-  std::cout << '\n' << total.faults << " faults; " << loose << " of " << all << " bounds loose\n";
-  const bool is_tight = loose * 1000000 <= arguments.numbers.at("--loose") * all;
-  return total.cases > 0 && total.faults == 0 && is_tight ? EXIT_SUCCESS : EXIT_FAILURE;
+  std::cout << "| kind | cases | faults | 1e-9 | 1e-6 | 1e-3 | looser | infinite | not refuted |\n"
+            << "|---|--:|--:|--:|--:|--:|--:|--:|--:|\n";
+  Totals totals;
+  run("--sets", set_kinds(), arguments, totals,
+      [](const SetKind& kind, Precision precision, Draw& draw, Tally& tally) {
+        judge(draw_set(kind, draw), precision, draw, tally);
+      });
+  run("--logs", log_kinds(), arguments, totals,
+      [](const LogKind& kind, Precision precision, Draw& draw, Tally& tally) {
+        judge(kind.make(draw), precision, draw, tally);
+      });
+  print_row("all in double", totals.twice);
+  print_row("all in float", totals.single);
+  const auto& bounds = totals.twice.bounds;
+  const long loose = bounds[2] + bounds[3] + bounds[4];
+  const long all = bounds[0] + bounds[1] + loose;
+  const bool is_tight = 1000 * loose <= arguments.numbers.at("--loose") * all;
+  if (!is_tight) std::cerr << loose << " of " << all << " bounds are loose\n";
+  const bool has_run = totals.twice.cases + totals.single.cases > 0;
+  const bool is_sound = totals.twice.faults + totals.single.faults == 0;
+  return has_run && is_sound && is_tight ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
 }  // namespace

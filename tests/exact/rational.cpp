@@ -113,11 +113,13 @@ Rational evaluate(const Form& form, const Point& t) {
   return sum;
 }
 
-Maximum Generators::maximum(std::size_t i, int sign) const {
-  if (std::ranges::any_of(lines, [&](const Point& v) { return v[i] != 0; })) return {};
-  if (std::ranges::any_of(rays, [&](const Point& v) { return sign * sgn(v[i]) > 0; })) return {};
-  Rational best = sign * points.at(0)[i];
-  for (const Point& x : points) best = std::max<Rational>(best, sign * x[i]);
+Maximum Generators::maximum(const Row& direction, int sign) const {
+  const Form form(direction.begin(), direction.end());
+  const auto level = [&](const Point& x) { return Rational(sign * evaluate(form, x)); };
+  if (std::ranges::any_of(lines, [&](const Point& v) { return level(v) != 0; })) return {};
+  if (std::ranges::any_of(rays, [&](const Point& v) { return level(v) > 0; })) return {};
+  Rational best = level(points.at(0));
+  for (const Point& x : points) best = std::max(best, level(x));
   return best;
 }
 

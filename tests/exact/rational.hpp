@@ -38,8 +38,8 @@ struct Generators {
   std::vector<Point> rays;
   std::vector<Point> lines;
 
-  /// Of sign * x[i].
-  [[nodiscard]] Maximum maximum(std::size_t i, int sign) const;
+  /// Of sign * direction . x.
+  [[nodiscard]] Maximum maximum(const Row& direction, int sign) const;
 };
 
 /// The set of t that satisfy linear equations and inequalities.

@@ -1,5 +1,6 @@
 #include "subject.hpp"
 
+#include "zonosmooth/estimation/linear.hpp"
 #include "zonosmooth/sets/predicates.hpp"
 #include "zonosmooth/sets/queries.hpp"
 
@@ -49,7 +50,62 @@ SetAnswer ask_in(const SetCase& problem) {
   return answer;
 }
 
+template <class Scalar>
+zs::LinearModel<Scalar> to_model(const StepData& m) {
+  zs::LinearModel<Scalar> model{
+      to_matrix<Scalar>(m.A),          to_matrix<Scalar>(m.B),
+      to_matrix<Scalar>(m.E),          to_matrix<Scalar>(m.C),
+      to_matrix<Scalar>(m.D),          to_matrix<Scalar>(m.F),
+      to_set<Scalar>(m.process_noise), to_set<Scalar>(m.measurement_noise)};
+  if (m.state_constraint) model.state_constraint = to_set<Scalar>(*m.state_constraint);
+  return model;
+}
+
+template <class Scalar>
+zs::Estimate<Scalar> estimate(const LogCase& log, const LogQuery& query) {
+  zs::Options options{.threads = query.threads};
+  if (query.is_coarse) options = {.tolerance = 0.05, .threads = query.threads, .states = {0}};
+  const auto initial = to_set<Scalar>(log.initial);
+  const auto y = to_matrix<Scalar>(log.y);
+  const auto u = to_matrix<Scalar>(log.u);
+  const auto run = [&](const auto& model) {
+    return query.smooths ? zs::smooth(model, initial, y, u, options)
+                         : zs::filter(model, initial, y, u, options);
+  };
+  std::vector<zs::LinearModel<Scalar>> models;
+  for (const StepData& model : log.models) models.push_back(to_model<Scalar>(model));
+  return models.size() == 1 ? run(models[0]) : run(models);
+}
+
+template <class Scalar>
+LogAnswer ask_in(const LogCase& log, const LogQuery& query) {
+  const zs::Estimate<Scalar> result = estimate<Scalar>(log, query);
+  LogAnswer answer;
+  for (zs::Index k = 0; k < result.steps(); ++k) {
+    answer.lower.push_back(to_row(result.hull(k).lower()));
+    answer.upper.push_back(to_row(result.hull(k).upper()));
+  }
+  const auto step = static_cast<zs::Index>(query.step);
+  const zs::Box<Scalar> hull = zs::interval_hull(result.set(step));
+  answer.set_lower = to_row(hull.lower());
+  answer.set_upper = to_row(hull.upper());
+  const zs::Vector<Scalar> direction = to_vector<Scalar>(query.direction);
+  answer.supports = {result.support(step, direction), result.support(step, -direction)};
+  answer.inconsistent_step = result.inconsistent_step();
+  answer.conflict = Rows(log.y.size(), Row(log.y[0].size(), std::nan("")));
+  for (const zs::Reading& reading : result.conflict()) {
+    const auto k = static_cast<std::size_t>(reading.step);
+    const auto i = static_cast<std::size_t>(reading.output);
+    answer.conflict[k][i] = log.y[k][i];
+  }
+  return answer;
+}
+
 }  // namespace
+
+LogAnswer ask(const LogCase& log, const LogQuery& query, Precision precision) {
+  return precision == Precision::single ? ask_in<float>(log, query) : ask_in<double>(log, query);
+}
 
 SetAnswer ask(const SetCase& problem, Precision precision) {
   return precision == Precision::single ? ask_in<float>(problem) : ask_in<double>(problem);

@@ -6,5 +6,6 @@
 namespace exact {
 
 SetAnswer ask(const SetCase& problem, Precision precision);
+LogAnswer ask(const LogCase& log, const LogQuery& query, Precision precision);
 
 }  // namespace exact

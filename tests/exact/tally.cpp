@@ -23,11 +23,15 @@ void Tally::require(bool holds, std::string_view fault) {
   if (!holds && (++faults <= most_messages || is_verbose)) note(fault);
 }
 
-double Tally::check_bound(double bound, const Maximum& maximum, const Maximum& opposite,
-                          const Rational& size) {
+bool Tally::check_validity(double bound, const Maximum& maximum) {
   const bool is_valid = bound == inf || (maximum && std::isfinite(bound) && *maximum <= bound);
   require(is_valid, "a bound is inside the exact one");
-  if (!is_valid || !maximum || abs(*maximum) > format_.largest() / 2) return 0;
+  return is_valid;
+}
+
+void Tally::check_bound(double bound, const Maximum& maximum, const Maximum& opposite,
+                        const Rational& size) {
+  if (!check_validity(bound, maximum) || !maximum || abs(*maximum) > format_.largest() / 2) return;
   double share = inf;
   if (bound < inf) {
     const Rational last_places = 4 * (abs(*maximum) * format_.epsilon() + format_.smallest());
@@ -41,7 +45,6 @@ double Tally::check_bound(double bound, const Maximum& maximum, const Maximum& o
   if (is_verbose && share > classes[0]) {
     note((std::ostringstream() << bound << " for " << maximum->get_d() << ", " << share).str());
   }
-  return share;
 }
 
 void Tally::count_refutation(bool is_proved) {

@@ -23,10 +23,13 @@ class Tally {
   /// Counts a fault unless `holds`.
   void require(bool holds, std::string_view fault);
 
-  /// Checks an upper bound. `opposite` is the exact maximum in the opposite direction, and `size`
-  /// stands in for the width where that is zero or infinite. Returns the share.
-  double check_bound(double bound, const Maximum& maximum, const Maximum& opposite,
-                     const Rational& size);
+  /// Counts a fault unless the upper bound holds, and returns whether it does.
+  bool check_validity(double bound, const Maximum& maximum);
+
+  /// Also measures it. `opposite` is the exact maximum in the opposite direction, and `size`
+  /// stands in for the width where that is zero or infinite.
+  void check_bound(double bound, const Maximum& maximum, const Maximum& opposite,
+                   const Rational& size);
 
   /// Counts a set that is empty, or data that are inconsistent, or a point that is outside.
   void count_refutation(bool is_proved);

@@ -1,0 +1,23 @@
+// Linear models and logs of the kinds that break estimators.
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "cases.hpp"
+#include "draw.hpp"
+
+namespace exact {
+
+struct LogKind {
+  std::string_view name;
+  LogCase (*make)(Draw&);
+};
+
+std::span<const LogKind> log_kinds();
+
+/// The same case with states added, up to three, that only repeat the first a step later. The
+/// others keep their sets, but the model is now too large for the engine for one or two states.
+LogCase with_followers(LogCase log);
+
+}  // namespace exact
