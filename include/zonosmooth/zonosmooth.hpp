@@ -10,6 +10,7 @@
 #include "zonosmooth/estimation/options.hpp"
 #include "zonosmooth/estimation/passes.hpp"
 #include "zonosmooth/estimation/recursions.hpp"
+#include "zonosmooth/estimation/scalar.hpp"
 #include "zonosmooth/estimation/status.hpp"
 #include "zonosmooth/sets/cast.hpp"
 #include "zonosmooth/sets/constrained_zonotope.hpp"

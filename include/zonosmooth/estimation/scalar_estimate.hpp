@@ -53,6 +53,10 @@ class ScalarEstimate {
   /// The first step k for which y[0..k] was proved to contradict the model.
   [[nodiscard]] std::optional<Index> inconsistent_step() const { return inconsistent_step_; }
 
+  /// Readings that are proved not to be all true, in order. There are none if the data are
+  /// consistent.
+  [[nodiscard]] const std::vector<Reading>& conflict() const { return conflict_; }
+
   /// The steps at which max_pieces made pieces merge, in ascending order.
   [[nodiscard]] const std::vector<Index>& merged_steps() const { return merged_steps_; }
 
@@ -75,6 +79,7 @@ class ScalarEstimate {
   std::vector<IntervalUnion<Scalar>> unions_;  ///< None if the model cannot split a set.
   Status status_ = Status::ok;
   std::optional<Index> inconsistent_step_;
+  std::vector<Reading> conflict_;
   std::vector<Index> merged_steps_;
 };
 

@@ -54,8 +54,9 @@ struct ScalarModel {
   Interval<Scalar> state_constraint{};  ///< Holds x[k].
 
   /// The guarantee rests on this: each `value` is within so many units in the last place of the
-  /// true function, at an argument within as many of the one given. The turning points and the ends
-  /// from consistent_states are within as many of the true ones.
+  /// true function, at an argument within as many of the one given (at an end of the domain, at
+  /// that very argument). Turning points and the ends from consistent_states are within as many of
+  /// the true ones.
   int ulps = 8;
 
   /// The most intervals in the set of a step. Beyond it the closest are merged, which is reported.

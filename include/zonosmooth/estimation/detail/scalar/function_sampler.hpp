@@ -120,7 +120,7 @@ class FunctionSampler {
     return value_margin_.around(value);
   }
 
-  [[nodiscard]] Interval<Real> enclose_at_end(Real x) const {
+  [[nodiscard, gnu::noinline]] Interval<Real> enclose_at_end(Real x) const {
     if (std::isinf(x)) return lacks_limit(x) ? assume_unbounded(x) : enclose(x);
     return enclose_turn(x <= ordinary_.lower ? branch_.lower : branch_.upper);
   }
@@ -154,12 +154,12 @@ class FunctionSampler {
     return text.str();
   }
 
-  [[noreturn]] void reject_nan(Real x) const {
+  [[noreturn, gnu::noinline]] void reject_nan(Real x) const {
     reject(at_step(name_, step_),
            "is NaN at x = " + printed(x) + ", expected a number throughout its domain");
   }
 
-  [[noreturn]] void reject_turn(Real a, Real b) const {
+  [[noreturn, gnu::noinline]] void reject_turn(Real a, Real b) const {
     reject(at_step(name_, step_),
            "is not monotone from x = " + printed(std::min(a, b)) + " to " +
                printed(std::max(a, b)) +

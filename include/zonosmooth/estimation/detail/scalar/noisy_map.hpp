@@ -17,7 +17,8 @@
 namespace zonosmooth::detail {
 
 /// Both the dynamics and the measurement have this form. The overloads on Interval are for a
-/// function with no turning points, and allocate nothing.
+/// function with no turning points, and allocate nothing. Their common path is inlined whole, and
+/// everything rare is marked noinline to keep it short.
 template <class Real>
 class NoisyMap {
  public:
@@ -29,7 +30,7 @@ class NoisyMap {
       : sampler_(function, name, ulps), noise_(noise), tolerance_(tolerance), loose_(&loose) {}
 
   /// f(states).
-  Interval<Real> values(Index step, const Interval<Real>& states) {
+  [[gnu::flatten]] Interval<Real> values(Index step, const Interval<Real>& states) {
     const Interval<Real> part = meet(states, sampler_.branch());
     if (part.lower > part.upper) return empty_interval<Real>;
     if (is_identity()) return part;
@@ -55,8 +56,9 @@ class NoisyMap {
 
   /// {x in states : f(x) + w in outcomes for some w in noise}. Knowing f(states) often spares every
   /// call of f.
-  Interval<Real> preimage(Index step, const Interval<Real>& states, const Interval<Real>& outcomes,
-                          const Interval<Real>& known_values = {}) {
+  [[gnu::flatten]] Interval<Real> preimage(Index step, const Interval<Real>& states,
+                                           const Interval<Real>& outcomes,
+                                           const Interval<Real>& known_values = {}) {
     const Interval<Real> part = meet(states, sampler_.branch());
     if (part.lower > part.upper || outcomes.lower > outcomes.upper) return empty_interval<Real>;
     const Interval<Real> target = without_noise(outcomes);
@@ -64,8 +66,7 @@ class NoisyMap {
     if (target.lower <= known_values.lower && known_values.upper <= target.upper) return part;
     sampler_.set_step(step);
     if (const auto found = preimage_by_inverse(sampler_, part, target, tolerance_)) return *found;
-    MonotoneArc<Real> arc(sampler_, part);
-    return preimage_on(arc, target);
+    return preimage_by_search(part, target);
   }
 
   Union preimage(Index step, const Union& states, const Union& outcomes) {
@@ -93,6 +94,12 @@ class NoisyMap {
 
   [[nodiscard]] Interval<Real> without_noise(const Interval<Real>& outcomes) const {
     return padded_sum(outcomes, negated(noise_));
+  }
+
+  [[gnu::noinline]] Interval<Real> preimage_by_search(const Interval<Real>& states,
+                                                      const Interval<Real>& target) {
+    MonotoneArc<Real> arc(sampler_, states);
+    return preimage_on(arc, target);
   }
 
   Interval<Real> preimage_on(MonotoneArc<Real>& arc, const Interval<Real>& target) {

@@ -86,7 +86,7 @@ class ScalarRecursion {
   Set update(Index k, const Set& prior) {
     if (inconsistent_step_) return prior;
     Set posterior = restricted(prior, stage(k).model->state_constraint);
-    const Scalar reading = y_[static_cast<std::size_t>(k)];
+    const Scalar reading = reading_at(k);
     if (keep_going() && !std::isnan(reading)) posterior = measure(k, posterior, reading);
     if (is_void(posterior)) inconsistent_step_ = k;
     return capped(k, std::move(posterior));
@@ -122,16 +122,49 @@ class ScalarRecursion {
     return IntervalUnion<Scalar>(std::move(pieces));
   }
 
-  Set capped([[maybe_unused]] Index k, Set set) {
+  Set capped(Index k, Set set) {
+    if (merge_excess_pieces(set)) merged_steps_.push_back(k);
+    return set;
+  }
+
+  /// Returns whether there were any.
+  bool merge_excess_pieces([[maybe_unused]] Set& set) const {
     if constexpr (splits) {
       const auto limit = static_cast<std::size_t>(stage_.model->max_pieces);
       if (set.pieces().size() > limit) {
-        merged_steps_.push_back(k);
-        return merged_down_to(set, limit);
+        set = merged_down_to(set, limit);
+        return true;
       }
     }
-    return set;
+    return false;
   }
+
+  /// The readings back from `last` that leave no state, whatever came before them; else all.
+  std::vector<Reading> conflict(Index last) {
+    std::vector<Reading> readings;
+    for (Index k = start_of_conflict(last); k <= last; ++k) {
+      if (!std::isnan(reading_at(k))) readings.push_back({k, 0});
+    }
+    return readings;
+  }
+
+  Index start_of_conflict(Index last) {
+    Set states = Interval<Scalar>{};
+    try {
+      for (Index k = last; k > 0; --k) {
+        const Set allowed = stage(k).model->state_constraint;
+        states = k == last ? allowed : stage_.dynamics.preimage(k, allowed, states);
+        if (!std::isnan(reading_at(k))) states = measure(k, states, reading_at(k));
+        if (is_void(states)) return k;
+        merge_excess_pieces(states);
+      }
+    } catch (const std::invalid_argument&) {
+      // A callable failed at a state that the estimate itself never needed.
+    }
+    return 0;
+  }
+
+  [[nodiscard]] Scalar reading_at(Index k) const { return y_[static_cast<std::size_t>(k)]; }
 
   static bool is_void(const Set& set) { return hull_of(set) == empty_interval<Scalar>; }
 
@@ -172,6 +205,7 @@ class ScalarRecursion {
     if (cancelled_) estimate.status_ = Status::cancelled;
     if (inconsistent_step_) estimate.status_ = Status::inconsistent;
     estimate.inconsistent_step_ = inconsistent_step_;
+    if (inconsistent_step_) estimate.conflict_ = conflict(*inconsistent_step_);
     estimate.merged_steps_ = std::move(merged_steps_);
     return estimate;
   }
