@@ -5,6 +5,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 build_dir=${BUILD_DIR:-build}
 jobs=${JOBS:-$(getconf _NPROCESSORS_ONLN)}
 example_packages=(g++ make cmake libeigen3-dev nlohmann-json3-dev libcli11-dev)
+test_packages=("${example_packages[@]}" git libgtest-dev libcdd-dev libgmp-dev)
 
 # install_packages NAME...: installs those of the Debian packages that are missing.
 install_packages() {
