@@ -26,3 +26,6 @@ add_subdirectory(smooth_log smooth_log_parts)
 zonosmooth_add_example(demo demo/main.cpp)
 target_link_libraries(demo PRIVATE smooth_log_command)
 add_test(NAME example.demo COMMAND demo ${CMAKE_CURRENT_SOURCE_DIR}/data/earth-clock earth-clock.svg)
+
+zonosmooth_add_example(paper_figures paper_figures/experiments.cpp paper_figures/figures.cpp
+                       paper_figures/main.cpp)

@@ -11,3 +11,10 @@ if(GMPXX_INCLUDE_DIR AND GMPXX_LIBRARY AND GMP_LIBRARY)
 else()
   message(WARNING "GMP is not installed: scalar bounds are not compared with exact ones")
 endif()
+
+if(TARGET paper_figures)
+  target_sources(scalar_tests PRIVATE paper_figures_test.cpp)
+  target_compile_definitions(scalar_tests PRIVATE
+                             PAPER_FIGURES_PROGRAM="$<TARGET_FILE:paper_figures>")
+  add_dependencies(scalar_tests paper_figures)
+endif()
