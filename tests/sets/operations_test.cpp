@@ -246,24 +246,6 @@ TEST(Outline, ZonotopesHaveTheirKnownAreaAtAnyScale) {
   }
 }
 
-TEST(Outline, NormalsTurnLeftByLessThanHalfACircle) {
-  const auto expect_normals = [](const Set& set, std::size_t count) {
-    const auto normals = detail::outline_normals(set);
-    ASSERT_EQ(normals.size(), count);
-    for (std::size_t i = 0; i < count; ++i) {
-      const auto& next = normals[(i + 1) % count];
-      EXPECT_GT(normals[i].x() * next.y() - normals[i].y() * next.x(), 0);
-    }
-  };
-  expect_normals(triangle(), 3);
-  expect_normals(box({1, 2}, {1, 2}), 4);
-  expect_normals(box({1, 2}, {1, 3}), 4);
-  expect_normals(Set(mat({{0.1, 0.2}, {0.3, 0.6}}), vec({1, 2})), 4);
-  expect_normals(Set::empty(2), 0);
-  expect_normals(Set::unbounded(2), 0);
-  EXPECT_TRUE(detail::outline_normals(triangle())[1].isApprox(Eigen::Vector2d(0.5, 1)));
-}
-
 TEST(Printing, ShowsTheParametersOfSmallSets) {
   const auto text = [](const auto& value) { return (std::ostringstream() << value).str(); };
   EXPECT_EQ(

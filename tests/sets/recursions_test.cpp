@@ -131,11 +131,11 @@ TEST(AlgorithmOne, RejectsBadInput) {
   const Set initial = box({0}, {1});
   const MatrixXd y = mat({{1}, {2}});
   EXPECT_EQ(argument_rejected_by([&] { return recursive_smooth(model, initial, mat({{inf}})); }),
-            "y");
+            "y at step 0");
   EXPECT_EQ(argument_rejected_by([&] { return recursive_smooth(model, initial, y, mat({{1}})); }),
             "u");
   std::vector<LinearModel<double>> models{model};
-  EXPECT_EQ(argument_rejected_by([&] { return recursive_filter(models, initial, y); }), "model");
+  EXPECT_EQ(argument_rejected_by([&] { return recursive_filter(models, initial, y); }), "models");
   models.emplace_back(model).C = mat({{1, 2}});
   EXPECT_EQ(argument_rejected_by([&] { return recursive_filter(models, initial, y); }),
             "C at step 1");

@@ -10,6 +10,7 @@
 #include "zonosmooth/core/errors.hpp"
 #include "zonosmooth/core/matrix.hpp"
 #include "zonosmooth/estimation/detail/recursion_inputs.hpp"
+#include "zonosmooth/estimation/linear.hpp"
 #include "zonosmooth/estimation/linear_model.hpp"
 #include "zonosmooth/estimation/passes.hpp"
 #include "zonosmooth/sets/constrained_zonotope.hpp"
@@ -56,19 +57,19 @@ ConstrainedZonotope<Scalar> smoothing_step(const ConstrainedZonotope<Scalar>& fi
 
 /// Lemma 3: entry k is the range of x[k] given y[0..k]. The arguments are those of filter: `model`
 /// is a LinearModel, or a std::vector with one for each row of y.
-template <class Model, class Scalar>
+template <class Scalar, detail::LinearModelOf<Scalar> Model>
 std::vector<ConstrainedZonotope<Scalar>> recursive_filter(
     const Model& model, const ConstrainedZonotope<Scalar>& initial, const MatrixRef<Scalar>& y,
     const MatrixRef<Scalar>& u = Matrix<Scalar>()) {
   using Set = ConstrainedZonotope<Scalar>;
-  detail::recursion::validate_log(model, initial, y, u);
-  detail::recursion::require_short_log(model, initial, y, detail::recursion::Pass::forward);
+  const detail::Models<Scalar> models = detail::to_models(model);
+  detail::recursion::validate_arguments(models, initial, y, u, detail::recursion::Pass::forward);
   const auto predict = [&](Index k, const Set& posterior) {
-    const LinearModel<Scalar>& now = detail::recursion::model_at(model, k);
+    const LinearModel<Scalar>& now = detail::recursion::model_at(models, k);
     return now.A * posterior + detail::recursion::forcing(now.B, u, k, now.E, now.process_noise);
   };
   const auto update = [&](Index k, const Set& prior) {
-    const LinearModel<Scalar>& now = detail::recursion::model_at(model, k);
+    const LinearModel<Scalar>& now = detail::recursion::model_at(models, k);
     const Set noise = detail::recursion::forcing(now.D, u, k, now.F, now.measurement_noise);
     const Set posterior =
         detail::recursion::measure<Scalar>(prior, now.C, y.row(k).transpose(), noise);
@@ -78,15 +79,15 @@ std::vector<ConstrainedZonotope<Scalar>> recursive_filter(
 }
 
 /// Algorithm 1, after its filter: entry k is the range of x[k] given all of y.
-template <class Model, class Scalar>
+template <class Scalar, detail::LinearModelOf<Scalar> Model>
 std::vector<ConstrainedZonotope<Scalar>> recursive_smooth(
     const Model& model, const ConstrainedZonotope<Scalar>& initial, const MatrixRef<Scalar>& y,
     const MatrixRef<Scalar>& u = Matrix<Scalar>()) {
   using Set = ConstrainedZonotope<Scalar>;
-  detail::recursion::validate_log(model, initial, y, u);
-  detail::recursion::require_short_log(model, initial, y, detail::recursion::Pass::backward);
+  const detail::Models<Scalar> models = detail::to_models(model);
+  detail::recursion::validate_arguments(models, initial, y, u, detail::recursion::Pass::backward);
   const auto refine = [&](Index k, const Set& filtered, const Set& next_smoothed) {
-    const LinearModel<Scalar>& now = detail::recursion::model_at(model, k);
+    const LinearModel<Scalar>& now = detail::recursion::model_at(models, k);
     return smoothing_step(filtered, next_smoothed, now.A,
                           detail::recursion::forcing(now.B, u, k, now.E, now.process_noise));
   };

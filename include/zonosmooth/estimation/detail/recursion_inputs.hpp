@@ -3,11 +3,10 @@
 
 #include <cstddef>
 #include <string>
-#include <type_traits>
-#include <vector>
 
 #include "zonosmooth/core/errors.hpp"
 #include "zonosmooth/core/matrix.hpp"
+#include "zonosmooth/estimation/detail/linear/problem.hpp"
 #include "zonosmooth/estimation/linear_model.hpp"
 #include "zonosmooth/sets/constrained_zonotope.hpp"
 #include "zonosmooth/sets/operations.hpp"
@@ -15,37 +14,16 @@
 namespace zonosmooth::detail::recursion {
 
 template <class Scalar>
-const LinearModel<Scalar>& model_at(const LinearModel<Scalar>& model, Index /*k*/) {
-  return model;
-}
-
-template <class Scalar>
-const LinearModel<Scalar>& model_at(const std::vector<LinearModel<Scalar>>& models, Index k) {
-  return models[static_cast<std::size_t>(k)];
-}
-
-template <class Model, class Scalar>
-void validate_log(const Model& model, const ConstrainedZonotope<Scalar>& initial,
-                  const MatrixRef<Scalar>& y, const MatrixRef<Scalar>& u) {
-  if (y.rows() == 0) reject("y", "has no rows, expected one per step");
-  require_finite("y", y.array().isNaN().select(0, y));
-  if (u.cols() > 0) require_count("u", u.rows(), "rows", y.rows(), "one per row of y");
-  require_finite("u", u);
-  const Dimensions size{initial.dimension(), u.cols(), y.cols()};
-  if constexpr (std::is_same_v<Model, LinearModel<Scalar>>) {
-    validate(model, size);
-  } else {
-    require_count("model", std::ssize(model), "entries", y.rows(), "one per row of y");
-    for (Index k = 0; k < y.rows(); ++k) validate(model_at(model, k), size, k);
-  }
+const LinearModel<Scalar>& model_at(const Models<Scalar>& models, Index k) {
+  return models.list[models.vary ? static_cast<std::size_t>(k) : 0];
 }
 
 enum class Pass { forward, backward };
 
 /// Throws before the sets of a pass could exhaust the memory. It counts the entries of [G; A] in
 /// each filtered set as if dense, and going backward that of step k is part of k + 1 sets.
-template <class Model, class Scalar>
-void require_short_log(const Model& model, const ConstrainedZonotope<Scalar>& initial,
+template <class Scalar>
+void require_short_log(const Models<Scalar>& models, const ConstrainedZonotope<Scalar>& initial,
                        const MatrixRef<Scalar>& y, Pass pass) {
   constexpr double most_entries = 250e6;
   Index rows = initial.dimension();
@@ -57,7 +35,7 @@ void require_short_log(const Model& model, const ConstrainedZonotope<Scalar>& in
   append(initial, 0);
   double entries = 0;
   for (Index k = 0; k < y.rows(); ++k) {
-    const LinearModel<Scalar>& now = model_at(model, k);
+    const LinearModel<Scalar>& now = model_at(models, k);
     append(now.measurement_noise, y.cols());
     if (now.state_constraint) append(*now.state_constraint, initial.dimension());
     const Index copies = pass == Pass::backward ? k + 1 : 1;
@@ -68,6 +46,15 @@ void require_short_log(const Model& model, const ConstrainedZonotope<Scalar>& in
     }
     append(now.process_noise, 0);
   }
+}
+
+/// The checks of filter and smooth, and that of the log's length.
+template <class Scalar>
+void validate_arguments(const Models<Scalar>& models, const ConstrainedZonotope<Scalar>& initial,
+                        const MatrixRef<Scalar>& y, const MatrixRef<Scalar>& u, Pass pass) {
+  validate_models(models, initial, {initial.dimension(), u.cols(), y.cols()}, y.rows());
+  validate_log<Scalar>(y, u);
+  require_short_log(models, initial, y, pass);
 }
 
 /// B u[k] + E W, or D u[k] + F V.

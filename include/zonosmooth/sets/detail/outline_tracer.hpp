@@ -115,29 +115,4 @@ class OutlineTracer {
   Point resolution_ = Point::Ones();
 };
 
-/// The outward normals of the edges of a two-dimensional set, counter-clockwise, each with largest
-/// entry 1 in magnitude. Neighbours are less than 180 degrees apart: a point gets the four axes,
-/// and the ends of a segment or a needle get a normal of their own. The normals are approximate;
-/// supports along them give a polygon that holds the set. Returns none if the set is empty or not
-/// proved bounded.
-template <class Scalar>
-std::vector<Point2<Scalar>> outline_normals(const ConstrainedZonotope<Scalar>& set) {
-  using Point = Point2<Scalar>;
-  const std::vector<Point> ring = OutlineTracer<Scalar>(set).trace().value_or(std::vector<Point>());
-  if (ring.size() == 1) return {Point(1, 0), Point(0, 1), Point(-1, 0), Point(0, -1)};
-  const auto edge = [&](std::size_t i) -> Point {
-    const Point half = ring[(i + 1) % ring.size()] / 2 - ring[i % ring.size()] / 2;
-    return half / half.cwiseAbs().maxCoeff();
-  };
-  std::vector<Point> normals;
-  for (std::size_t i = 0; i < ring.size(); ++i) {
-    const Point in = edge(i);
-    const Point out = edge(i + 1);
-    normals.emplace_back(in.y(), -in.x());
-    const Scalar turn = in.x() * out.y() - in.y() * out.x();
-    if (in.dot(out) < 0 && turn < std::sqrt(epsilon<Scalar>)) normals.push_back(in);
-  }
-  return normals;
-}
-
 }  // namespace zonosmooth::detail
