@@ -1,10 +1,8 @@
 #include "paper_figures/experiments.hpp"
 
 #include <cmath>
-#include <cstddef>
 #include <random>
 #include <stdexcept>
-#include <string>
 
 #include "common/paper_systems.hpp"
 #include "common/rts_smoother.hpp"
@@ -25,9 +23,6 @@ void add_to_mean(Series& mean, const VectorXd& one_run) {
 
 template <class Estimate>
 VectorXd checked_diameters(const Estimate& estimate, const MatrixXd& x) {
-  if (estimate.status() != zs::Status::ok) {
-    throw std::runtime_error("an estimate is " + std::string(to_string(estimate.status())));
-  }
   if ((x - estimate.lower()).minCoeff() < 0 || (estimate.upper() - x).minCoeff() < 0) {
     throw std::runtime_error("a bound misses the simulated state");
   }

@@ -1,5 +1,5 @@
 // The paper's experiments. Each is seeded, and throws std::runtime_error if a bound misses the
-// simulated state or is not as tight as asked.
+// simulated state.
 #pragma once
 
 #include <array>

@@ -19,20 +19,21 @@ concept HasSwappedArguments = requires(Callable f) {
   takes_step_first(std::function{f});
 };
 
+template <class Callable, class Result, class... Arguments>
+concept Returns = std::is_invocable_r_v<Result, Callable&, Arguments...>;
+
 /// Holds f(x), f(x, k) or nothing. Converts from either form, as std::function would.
 template <class Result, class Scalar>
 class StepCallable {
  public:
   StepCallable() = default;
 
-  template <class Callable>
-  requires std::is_invocable_r_v<Result, Callable&, Scalar> StepCallable(
-      Callable f)  // NOLINT(google-explicit-constructor)
+  template <Returns<Result, Scalar> Callable>
+  StepCallable(Callable f)  // NOLINT(google-explicit-constructor)
       : call_([f = std::move(f)](Scalar x, Index) mutable -> Result { return f(x); }) {}
 
-  template <class Callable>
-  requires std::is_invocable_r_v<Result, Callable&, Scalar, Index> StepCallable(
-      Callable f)  // NOLINT(google-explicit-constructor)
+  template <Returns<Result, Scalar, Index> Callable>
+  StepCallable(Callable f)  // NOLINT(google-explicit-constructor)
       : call_(std::move(f)), takes_step_(true) {
     static_assert(!HasSwappedArguments<Callable>, "the step is the second argument: f(x, k)");
   }
