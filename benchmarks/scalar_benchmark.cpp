@@ -7,6 +7,10 @@
 #include <random>
 #include <vector>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 #include "common/paper_systems.hpp"
 #include "zonosmooth/estimation/scalar.hpp"
 
@@ -103,9 +107,32 @@ void scalar_smooth_without_inverse(benchmark::State& state) {
   time_library<System, false>(state);
 }
 
+#if defined(__GLIBC__) && __GLIBC_MINOR__ >= 33
+/// The most heap in use, sampled at each report of progress and once the result exists.
+void scalar_smooth_memory(benchmark::State& state) {
+  const auto heap = [] { return static_cast<double>(mallinfo2().uordblks + mallinfo2().hblkhd); };
+  const zs::ScalarModel<double> model = examples::cube_root::model();
+  const Eigen::VectorXd y = simulate<CubeRoot>(state.range(0)).front();
+  const double before = heap();
+  double peak = before;
+  const auto sample = [&](double) {
+    peak = std::max(peak, heap());
+    return true;
+  };
+  for ([[maybe_unused]] auto iteration : state) {
+    auto estimate = zs::smooth(model, examples::cube_root::initial, y, {.progress = sample});
+    sample(1);
+    benchmark::DoNotOptimize(estimate);
+  }
+  state.counters["bytes_per_step"] = (peak - before) / static_cast<double>(y.size());
+}
+
+BENCHMARK(scalar_smooth_memory)->Arg(10'000)->Arg(100'000)->Arg(1'000'000)->Iterations(1);
+#endif
+
 BENCHMARK(scalar_plain_loop<CubeRoot>)->Arg(51)->Arg(100'000)->Arg(1'000'000);
 BENCHMARK(scalar_smooth<CubeRoot>)->Arg(51)->Arg(100'000)->Arg(1'000'000);
-BENCHMARK(scalar_smooth_without_inverse<CubeRoot>)->Arg(51);
+BENCHMARK(scalar_smooth_without_inverse<CubeRoot>)->Arg(100'000);
 BENCHMARK(scalar_plain_loop<Arcsinh>)->Arg(100'000);
 BENCHMARK(scalar_smooth<Arcsinh>)->Arg(100'000);
 BENCHMARK(scalar_plain_loop<Linear>)->Arg(100'000);

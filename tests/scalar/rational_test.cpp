@@ -143,6 +143,23 @@ class Rational : public testing::Test {};
 using RationalScalars = testing::Types<float, double>;
 TYPED_TEST_SUITE(Rational, RationalScalars);
 
+// With no callable, no margin of a callable can hide the rounding of a sum.
+TYPED_TEST(Rational, NoiseIsAddedOutward) {
+  std::mt19937_64 random(1);
+  for (int run = 0; run < 200; ++run) {
+    const auto drift = static_cast<TypeParam>(uniform(random, -1, 1));
+    Vector<TypeParam> y = Vector<TypeParam>::Constant(21, static_cast<TypeParam>(missing));
+    y(10) = static_cast<TypeParam>(uniform(random, -5, 5));
+    const ScalarModel<TypeParam> model{.process_noise = {drift, drift},
+                                       .measurement_noise = {0, 0}};
+    const auto smoothed = smooth(model, {}, y);
+    for (int k = 0; k < y.size(); ++k) {
+      const Number x = Number(y(10)) + Number(drift) * (k - 10);
+      ASSERT_TRUE(smoothed.lower()(k) <= x && x <= smoothed.upper()(k)) << run << ", step " << k;
+    }
+  }
+}
+
 TYPED_TEST(Rational, BoundsHoldTheExactSetsAndLittleElse) {
   const char* const requested = std::getenv("SCALAR_CASES");
   const std::uint64_t cases = requested != nullptr ? std::stoull(requested) : 1500;
