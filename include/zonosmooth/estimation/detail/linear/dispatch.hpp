@@ -7,6 +7,7 @@
 
 #include "zonosmooth/estimation/detail/linear/engine.hpp"
 #include "zonosmooth/estimation/detail/linear/problem.hpp"
+#include "zonosmooth/estimation/detail/planar/engine.hpp"
 #include "zonosmooth/estimation/detail/window/engine.hpp"
 #include "zonosmooth/estimation/options.hpp"
 
@@ -15,7 +16,15 @@ namespace zonosmooth::detail {
 template <class Real>
 ChainBounds<Real> bound_chain(const Chain<Real>& chain, const Log<Real>& log,
                               const Request<Real>& request) {
-  return bound_by_windows(chain, log, request);
+  std::optional<ChainBounds<Real>> small = bound_small_chain(chain, log, request);
+  if (!small) return bound_by_windows(chain, log, request);
+  if (small->conflict) {  // The polygons give its step, and a Farkas ray gives its readings.
+    Trajectory<Real> trajectory(chain, log);
+    const int step = small->conflict->step;
+    small->conflict = PathFinder<Real>().extend(trajectory, step + 1, [] { return true; });
+    if (!small->conflict) return bound_by_windows(chain, log, request);
+  }
+  return std::move(*small);
 }
 
 /// The hulls of all states, one row per step.

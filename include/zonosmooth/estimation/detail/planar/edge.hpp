@@ -64,12 +64,21 @@ struct Offset {
   Real inner = 0;
 
   [[nodiscard]] Real size() const { return std::max(outer, -inner); }
+  [[nodiscard]] Real spread() const { return outer - inner; }
 
-  /// factor * this + shift, for factor >= 0. `error` must cover that of the factor and the shift,
-  /// and the shift's share in the rounding of the sum.
-  [[nodiscard]] Offset moved(Real shift, Real error, Real factor = 1) const {
+  /// factor * this + shift + slack, for factor >= 0. `error` must cover that of the arguments, and
+  /// their share in the rounding of the sum. The inner offset may use the slack twice, so that
+  /// errors which the slack outweighs do not pile up in the gap.
+  [[nodiscard]] Offset moved(Real factor, Real shift, Real slack, Real error) const {
     const Real margin = error + plain_error<Real> * (factor * size()) + 4 * underflow<Real>;
-    return {factor * outer + (shift + margin), factor * inner + (shift - margin)};
+    const Real moved_outer = factor * outer + (shift + slack + margin);
+    return {moved_outer, std::min(factor * inner + (shift + 2 * slack - margin), moved_outer)};
+  }
+
+  /// This plus growth >= 0, which is as exact as the result of `cross`.
+  [[nodiscard]] Offset grown(Real growth) const {
+    const Real margin = cross_error<Real> * growth + epsilon<Real> * size() + 2 * underflow<Real>;
+    return {outer + (growth + margin), inner + (growth - margin)};
   }
 };
 
@@ -93,7 +102,7 @@ void rescale(Edge<Real>& edge, Pair<Real> reach, Real negligible) {
     edge.normal[i] = 0;
     error = 2 * negligible * reach[i];
   }
-  edge.offset = edge.offset.moved(0, error, factor);
+  edge.offset = edge.offset.moved(factor, 0, 0, error);
 }
 
 /// Makes a computed edge fit for `cross`, or returns false if its normal is zero.
@@ -128,12 +137,27 @@ struct Fan {
             (after * a.inner + before * b.inner - error) / across - underflow<Real>};
   }
 
-  /// Whether m adds nothing to a and b. The inner offsets decide, so that what dropping m loses
-  /// shows in the gap. They mean little in a flat set, so the outer ones have a veto.
-  [[nodiscard]] bool is_redundant(Offset<Real> a, Offset<Real> m, Offset<Real> b) const {
-    constexpr Real harmless = 4096 * epsilon<Real>;
-    return after * a.inner + before * b.inner <= across * m.inner && across > 0 &&
-           after * a.outer + before * b.outer <= across * (m.outer + harmless * m.size());
+  /// Whether m can go, because it cuts no more than rounding off the corner of a and b. Lowers
+  /// inner offsets so that the inner polygon does not grow, and each of its edges touches it.
+  bool absorbs(Offset<Real>& a, Offset<Real>& m, Offset<Real>& b) const {
+    if (across <= 0) return false;
+    const Real depth = after * a.outer + before * b.outer - across * m.outer;
+    const Real inner_depth = after * a.inner + before * b.inner - across * m.inner;
+    const Real size = after * std::abs(a.outer) + before * std::abs(b.outer);
+    if (depth > 2 * cross_error<Real> * size) {
+      // An inner edge that misses by more than this belongs to a flat set, which has no inside.
+      const Real flat = 65536 * epsilon<Real> * across * m.size();
+      if (inner_depth < 0 && inner_depth > -flat) [[unlikely]] {
+        m.inner += inner_depth / across;
+      }
+      return false;
+    }
+    if (inner_depth > 0) [[unlikely]] {
+      const auto doubt = [](Offset<Real> x) { return x.spread() + cross_error<Real> * x.size(); };
+      const bool is_first = after * doubt(a) >= before * doubt(b);
+      (is_first ? a : b).inner -= inner_depth / (is_first ? after : before);
+    }
+    return true;
   }
 
   /// Whether the three half-planes are proved to share no point (Farkas's lemma).
@@ -162,7 +186,8 @@ struct Extent {
   [[nodiscard]] bool is_usable() const {
     const auto fits = [&](int i) {
       return along[i].outer + against[i].outer >= 0 &&
-             along[i].size() + against[i].size() < static_cast<Real>(0x1p400);
+             along[i].spread() + against[i].spread() + along[i].size() + against[i].size() <
+                 static_cast<Real>(0x1p400);
     };
     return fits(0) && fits(1);
   }

@@ -1,6 +1,7 @@
 // Bounded convex polygons as lists of half-planes.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <span>
 #include <utility>
@@ -46,26 +47,26 @@ class Polygon {
   }
 
   /// Intersects with a half-plane, or returns false if that is proved to leave nothing.
-  bool cut(const Edge<Real>& edge) {
+  bool cut(Edge<Real> edge) {
     auto [first, fan] = corner(edge.normal, cursor_);
     int last = next(first);
     cursor_ = first;
-    if (fan.is_redundant(edges_[first].offset, edge.offset, edges_[last].offset)) return true;
+    if (fan.absorbs(edges_[first].offset, edge.offset, edges_[last].offset)) return true;
 
     for (Real turn = fan.before;; first = previous(first)) {
-      const Edge<Real>& a = edges_[previous(first)];
-      const Edge<Real>& m = edges_[first];
+      Edge<Real>& a = edges_[previous(first)];
+      Edge<Real>& m = edges_[first];
       const Fan<Real> back{cross(a.normal, m.normal), turn, cross(a.normal, edge.normal)};
       if (back.is_contradictory(a.offset, m.offset, edge.offset)) return false;
-      if (turn != 0 && !back.is_redundant(a.offset, m.offset, edge.offset)) break;
+      if (!back.absorbs(a.offset, m.offset, edge.offset)) break;
       turn = back.across;
     }
     for (Real turn = fan.after;; last = next(last)) {
-      const Edge<Real>& m = edges_[last];
-      const Edge<Real>& b = edges_[next(last)];
+      Edge<Real>& m = edges_[last];
+      Edge<Real>& b = edges_[next(last)];
       const Fan<Real> ahead{turn, cross(m.normal, b.normal), cross(edge.normal, b.normal)};
       if (ahead.is_contradictory(edge.offset, m.offset, b.offset)) return false;
-      if (!ahead.is_redundant(edge.offset, m.offset, b.offset)) break;
+      if (!ahead.absorbs(edge.offset, m.offset, b.offset)) break;
       turn = ahead.across;
     }
     spare_.clear();
@@ -91,8 +92,7 @@ class Polygon {
         spare_.push_back(
             {before > 0 ? side : -side, fan.implied(a.offset, b.offset), a.is_news || b.is_news});
       }
-      const Real growth = std::abs(now);
-      spare_.push_back({b.normal, b.offset.moved(growth, cross_error<Real> * growth), b.is_news});
+      spare_.push_back({b.normal, b.offset.grown(std::abs(now)), b.is_news});
       before = now;
     }
     edges_.swap(spare_);
@@ -112,20 +112,42 @@ class Polygon {
       const Pair<Real> normal =
           sign * Pair<Real>{cross(edge.normal, map.rows[1]), cross(map.rows[0], edge.normal)};
       const Pair<Real> size = absolute(normal);
-      Edge<Real> image{normal, edge.offset.moved(dot(normal, map.shift) + dot(size, map.slack),
-                                                 dot(size, error), std::abs(determinant))};
+      Edge<Real> image{normal, edge.offset.moved(std::abs(determinant), dot(normal, map.shift),
+                                                 dot(size, map.slack), dot(size, error))};
       if (normalize(image, image_reach)) mapped_.push_back(image);
     }
-    if (determinant != 0 && adopt_mapped(map.slack + error)) return true;
+    if (determinant != 0 && has_blunt_corners(mapped_, map.slack + error)) {
+      edges_.swap(mapped_);
+      return true;
+    }
 
     // A thin image is cut out of its bounding box, whose sides hold its tips in place.
     Extent<Real> box;
     for (const int i : {0, 1}) {
-      box.along[i] = support(map.rows[i]).moved(map.slack[i] + map.shift[i], map.error[i]);
-      box.against[i] = support(-map.rows[i]).moved(map.slack[i] - map.shift[i], map.error[i]);
+      box.along[i] = support(map.rows[i]).moved(1, map.shift[i], map.slack[i], map.error[i]);
+      box.against[i] = support(-map.rows[i]).moved(1, -map.shift[i], map.slack[i], map.error[i]);
     }
     assign(box);
     return std::ranges::all_of(mapped_, [&](const Edge<Real>& edge) { return cut(edge); });
+  }
+
+  /// Drops the edges that rounding has pushed off the polygon, which would mislead `cut`.
+  void prune() {
+    for (int i = 0, checked = 0; checked < count();) {
+      Edge<Real>& a = edges_[previous(i)];
+      Edge<Real>& m = edges_[i];
+      Edge<Real>& b = edges_[next(i)];
+      const Fan<Real> fan{cross(a.normal, m.normal), cross(m.normal, b.normal),
+                          cross(a.normal, b.normal)};
+      if (fan.absorbs(a.offset, m.offset, b.offset)) [[unlikely]] {
+        edges_.erase(edges_.begin() + i);
+        i = previous(i);
+        checked = std::clamp(checked - 1, 0, count() - 2);  // Both neighbours need a new look.
+      } else {
+        i = next(i);
+        ++checked;
+      }
+    }
   }
 
  private:
@@ -151,31 +173,19 @@ class Polygon {
     return fan.implied(edges_[i].offset, edges_[next(i)].offset);
   }
 
-  /// Takes the mapped edges, less the redundant ones. Refuses if rounding has spoilt their order,
-  /// or if a corner is so sharp that widening its sides by `margin` moves it much further.
-  bool adopt_mapped(Pair<Real> margin) {
-    const auto is_sound = [&](Pair<Real> a, Pair<Real> b, Real turn) {
-      return turn > 0 && -a.x * b.x * margin.x <= 128 * turn * margin.y &&
-             -a.y * b.y * margin.y <= 128 * turn * margin.x;
-    };
-    spare_.clear();
-    const Edge<Real>* a = &mapped_.back();
-    Real before = cross(a->normal, mapped_[0].normal);
-    if (!is_sound(a->normal, mapped_[0].normal, before)) return false;
-    for (int i = 0; i < mapped_.count(); ++i) {
-      const Edge<Real>& m = mapped_[i];
-      const Edge<Real>& b = i + 1 < mapped_.count() ? mapped_[i + 1] : spare_.front();
-      const Fan<Real> fan{before, cross(m.normal, b.normal), cross(a->normal, b.normal)};
-      if (!is_sound(m.normal, b.normal, fan.after)) return false;
-      if (fan.is_redundant(a->offset, m.offset, b.offset)) {
-        before = fan.across;
-      } else {
-        spare_.push_back(m);
-        a = &m;
-        before = fan.after;
+  /// False if rounding has spoilt the order of the normals, or if a corner is so sharp that
+  /// widening its sides by `margin` moves it much further.
+  static bool has_blunt_corners(const Array<Edge<Real>>& edges, Pair<Real> margin) {
+    Pair<Real> a = edges.back().normal;
+    for (const Edge<Real>& edge : edges) {
+      const Pair<Real> b = edge.normal;
+      const Real turn = cross(a, b);
+      if (turn <= 0 || -a.x * b.x * margin.x > 128 * turn * margin.y ||
+          -a.y * b.y * margin.y > 128 * turn * margin.x) {
+        return false;
       }
+      a = b;
     }
-    edges_.swap(spare_);
     return true;
   }
 

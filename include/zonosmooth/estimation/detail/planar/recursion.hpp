@@ -115,6 +115,7 @@ class Recursion {
   }
 
   static void assign_box(Set& set, const std::array<Interval<Real>, 2>& ranges) {
+    set.frame = {};
     for (int i = 0; const Interval<Real>& range : ranges) {
       const Real centre = central_point(range);
       const auto [lower, upper] = minus(range, {centre, centre});

@@ -25,7 +25,7 @@ class Segment {
 
   /// Intersects with a half-line, or returns false if that is proved to leave nothing.
   bool cut(const Edge<Real>& edge) {
-    const Offset<Real> offset = edge.offset.moved(0, 0, 1 / std::abs(edge.normal.x));
+    const Offset<Real> offset = edge.offset.moved(1 / std::abs(edge.normal.x), 0, 0, 0);
     Edge<Real>& end = ends_[edge.normal.x > 0 ? 0 : 1];
     end.is_news = end.is_news || offset.inner < end.offset.outer;
     end.offset = {std::min(end.offset.outer, offset.outer),
@@ -34,19 +34,20 @@ class Segment {
   }
 
   void add_segment(Pair<Real> generator) {
-    const Real growth = std::abs(generator.x);
-    for (Edge<Real>& end : ends_) end.offset = end.offset.moved(growth, plain_error<Real> * growth);
+    for (Edge<Real>& end : ends_) end.offset = end.offset.grown(std::abs(generator.x));
   }
 
   bool transform(const AffineMap<Real>& map, Pair<Real> /*reach*/) {
     const Real factor = map.rows[0].x;
     const auto image = [&](bool is_upper_end, Real shift) {
-      return ends_[is_upper_end ? 0 : 1].offset.moved(map.slack.x + shift, map.error.x,
-                                                      std::abs(factor));
+      return ends_[is_upper_end ? 0 : 1].offset.moved(std::abs(factor), shift, map.slack.x,
+                                                      map.error.x);
     };
     assign(Extent<Real>{{image(factor > 0, map.shift.x)}, {image(factor <= 0, -map.shift.x)}});
     return true;
   }
+
+  void prune() {}
 
  private:
   std::array<Edge<Real>, 2> ends_{};  ///< The upper end, then the lower.

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "zonosmooth/estimation/detail/planar/equations.hpp"
+#include "zonosmooth/lp/tolerances.hpp"
 
 namespace zonosmooth::detail::planar {
 
@@ -14,12 +15,17 @@ enum class Verdict {
   failed,  ///< The numbers left the range in which the proofs hold.
 };
 
+/// The share of a set's size below which a difference is put down to rounding.
+template <class Real>
+inline constexpr Real last_bits = Tolerances<Real>::feasibility;
+
 /// Where the set of one step lies. Its edges are relative to the centre.
 template <class Real>
 struct Frame {
   Pair<Real> centre;
-  Pair<Real> reach;  ///< Bounds |x - centre| over the filtered set.
-  Pair<Real> scale;  ///< About the same for the predicted set. Rounding errors go with it.
+  Pair<Real> reach;         ///< Bounds |x - centre| over the filtered set.
+  Pair<Real> scale;         ///< About the same for the predicted set. Rounding errors go with it.
+  Pair<Real> former_scale;  ///< For a state that has shrunk to a point, the scale at which it did.
 };
 
 /// The possible states at one step. Shape is Polygon<Real> or Segment<Real>.
@@ -37,13 +43,16 @@ struct StateSet {
             upper + (epsilon<Real> * std::abs(upper) + underflow<Real>)};
   }
 
+  [[nodiscard]] Real width(int i) const { return extent.along[i].outer + extent.against[i].outer; }
+
   /// How far the outer ends of state i lie from the inner ones, as a share of the width. The last
   /// bits of the prediction do not count, or no flat set would ever pass.
   [[nodiscard]] Real gap(int i) const {
-    const auto [upper, lower] = std::pair{extent.along[i], extent.against[i]};
-    const Real excess = std::max(upper.outer - upper.inner, lower.outer - lower.inner) -
-                        epsilon<Real> * (1024 * frame.scale[i] + std::abs(frame.centre[i]));
-    return excess > 0 ? excess / (upper.outer + lower.outer) : 0;
+    const Real spread = std::max(extent.along[i].spread(), extent.against[i].spread());
+    const Real excess = std::min(spread, width(i)) -
+                        last_bits<Real> * (frame.scale[i] + frame.former_scale[i]) -
+                        epsilon<Real> * std::abs(frame.centre[i]);
+    return excess > 0 ? excess / width(i) : 0;
   }
 };
 
@@ -75,12 +84,15 @@ Verdict predict(StateSet<Real, Shape>& set, const Dynamics<Real>& dynamics, cons
     next.centre[i] = dot(equation.state, middle) + equation.constant;
     for (const auto& [j, b] : equation.inputs) next.centre[i] += b * log.u(k, j);
     next.scale[i] = dot(absolute(equation.state), set.frame.reach) + equation.size;
+    const Real former = std::max(set.frame.scale[i], set.frame.former_scale[i]);
+    next.former_scale[i] = set.width(i) < 16 * last_bits<Real> * former ? former : 0;
   }
   const AffineMap<Real> map = step_map<Shape::dimension>(dynamics, log, k, set.frame, next.centre);
   if (!std::isfinite(map.error.x + map.error.y) || !set.shape.transform(map, set.frame.reach)) {
     return Verdict::failed;
   }
   for (const Pair<Real> generator : dynamics.generators()) set.shape.add_segment(generator);
+  set.shape.prune();
   set.frame = next;
   return Verdict::done;
 }
@@ -97,8 +109,8 @@ Verdict correct(StateSet<Real, Shape>& set, const Strips<Real>& strips, const Lo
     if (!std::isfinite(at_centre.error)) return Verdict::failed;
     const auto cut = [&](Real sign, Real room) {
       if (std::isinf(room)) return true;
-      const Offset<Real> offset =
-          Offset<Real>{room, room}.moved(at_centre.slack - sign * at_centre.value, at_centre.error);
+      const Offset<Real> offset = Offset<Real>{room, room}.moved(1, -sign * at_centre.value,
+                                                                 at_centre.slack, at_centre.error);
       if (equation.state.is_zero()) return !(offset.outer < 0);
       return set.shape.cut({sign * equation.state, offset, true});
     };
@@ -127,7 +139,8 @@ Verdict refine(StateSet<Real, Shape>& set, StateSet<Real, Shape>& later,
     const Real error =
         dot(size, map.error) + cross_error<Real> * dot(absolute(normal), set.frame.reach);
     Edge<Real> preimage{
-        normal, edge.offset.moved(dot(size, map.slack) - dot(edge.normal, map.shift), error), true};
+        normal, edge.offset.moved(1, -dot(edge.normal, map.shift), dot(size, map.slack), error),
+        true};
     if (normalize(preimage, set.frame.reach) && !set.shape.cut(preimage)) return Verdict::empty;
   }
   set.extent = set.shape.extent();
