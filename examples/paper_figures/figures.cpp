@@ -34,9 +34,8 @@ std::string mean_of_runs() {
   return ", mean of " + std::to_string(runs) + " runs";
 }
 
-svg::Polygon corners(const Rectangle& box) {
-  return {{box.lower[0], box.upper[0], box.upper[0], box.lower[0]},
-          {box.lower[1], box.lower[1], box.upper[1], box.upper[1]}};
+svg::Band filled(const Rectangle& box) {
+  return {{box.lower[0], box.upper[0]}, {box.lower[1], box.lower[1]}, {box.upper[1], box.upper[1]}};
 }
 
 /// An axis on which a variance stands at its logarithm.
@@ -78,12 +77,12 @@ svg::Figure hull_figure(const std::vector<Snapshot>& run) {
     panel.title = std::move(title);
     svg::Dots states;
     for (std::size_t k = first; k < end; ++k) {
-      panel.layers.push_back({"filter", svg::color::orange, corners(run[k].filtered)});
+      panel.layers.push_back({"filter", svg::color::light_orange, filled(run[k].filtered)});
       states.x.push_back(path.x[k]);
       states.y.push_back(path.y[k]);
     }
     for (std::size_t k = first; k < end; ++k) {
-      panel.layers.push_back({"smoother", svg::color::blue, corners(run[k].smoothed)});
+      panel.layers.push_back({"smoother", svg::color::light_blue, filled(run[k].smoothed)});
     }
     panel.layers.push_back({"true trajectory", svg::color::grey, path});
     panel.layers.push_back({"true state", svg::color::black, states});
@@ -131,10 +130,8 @@ svg::Figure tuning_figure(const std::vector<TuningResult>& results) {
       if (error < from || error >= shade.below) continue;
       const double x = std::log10(tuning.q);
       const double y = std::log10(tuning.r);
-      const svg::Band cell{{x - half_cell, x + half_cell},
-                           {y - half_cell, y - half_cell},
-                           {y + half_cell, y + half_cell}};
-      panel.layers.push_back({shade.label, shade.color, cell});
+      const Rectangle cell{{x - half_cell, y - half_cell}, {x + half_cell, y + half_cell}};
+      panel.layers.push_back({shade.label, shade.color, filled(cell)});
     }
     from = shade.below;
   }

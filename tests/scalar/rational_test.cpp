@@ -153,6 +153,7 @@ TYPED_TEST(Rational, NoiseIsAddedOutward) {
     const ScalarModel<TypeParam> model{.process_noise = {drift, drift},
                                        .measurement_noise = {0, 0}};
     const auto smoothed = smooth(model, {}, y);
+    ASSERT_EQ(smoothed.status(), Status::ok) << run;
     for (int k = 0; k < y.size(); ++k) {
       const Number x = Number(y(10)) + Number(drift) * (k - 10);
       ASSERT_TRUE(smoothed.lower()(k) <= x && x <= smoothed.upper()(k)) << run << ", step " << k;
