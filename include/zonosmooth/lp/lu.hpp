@@ -10,19 +10,21 @@
 
 namespace zonosmooth::detail {
 
-/// B = L U with rows and columns renumbered by pivot order; such a number is a *slot*.
+/// B = L U D, with unit diagonals in L and U, and with rows and columns renumbered by pivot order;
+/// such a number is a *slot*.
 ///
 /// Singletons are peeled off first. What remains is eliminated in the order of the columns, which
 /// keeps the band of a trajectory's program.
 template <class Real>
 class Lu {
  public:
-  SparseLines<Real> lower;  ///< By columns, without the unit diagonal.
-  SparseLines<Real> upper;  ///< By columns, without the diagonal.
-  Array<Real> inverse_diagonal;
-  Array<int> column_in;  ///< The column in each slot.
-  Array<int> row_in;     ///< The row in each slot.
+  SparseLines<Real> lower;       ///< By columns, without the unit diagonal.
+  SparseLines<Real> upper;       ///< By columns, without the diagonal.
+  Array<Real> inverse_diagonal;  ///< Of D.
+  Array<int> column_in;          ///< The column in each slot.
+  Array<int> row_in;             ///< The row in each slot.
   Array<int> slot_of_row;
+  bool was_singular = false;
 
   /// Factorises the columns listed, in rising order, in `basis`. The last of `columns` must be the
   /// identity, which stands in for any column found to be dependent.
@@ -34,6 +36,7 @@ class Lu {
     for (int b = 0; b < basis.count(); ++b) {
       if (column_left_[b] >= 0) eliminate(basis[b], chosen_[b], first_eliminated);
     }
+    was_singular = row_in.count() < row_count;
     for (int row = 0; row < row_count; ++row) {
       if (slot_of_row[row] < 0) end_slot(row, columns.count() - row_count + row, 1);
     }
@@ -69,6 +72,7 @@ class Lu {
     column_in.push_back(column);
     inverse_diagonal.push_back(1 / pivot);
     lower.end_line();
+    upper.scale_open_line(inverse_diagonal.back());
     upper.end_line();
   }
 

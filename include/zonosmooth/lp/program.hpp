@@ -49,7 +49,13 @@ class SparseLines {
     starts_.fill(1, 0);
     entries_.clear();
   }
-  void add(int index, Real value) { entries_.push_back({index, value}); }
+  void add(int index, Real value) {
+    const Entry<Real> entry{index, value};
+    entries_.push_back(entry);  // GCC inlines this overload, and not the one for temporaries.
+  }
+  void scale_open_line(Real factor) {
+    for (int e = starts_.back(); e < entries_.count(); ++e) entries_[e].value *= factor;
+  }
   void end_line() { starts_.push_back(entries_.count()); }
 
   [[nodiscard]] int count() const { return starts_.count() - 1; }

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 #include "zonosmooth/lp/program.hpp"
 
@@ -20,11 +21,17 @@ struct ScaledProgram {
   Array<Real> origin;
   Array<Real> column_scale;
   Array<Real> row_scale;
+  Array<int> in_row_order;  ///< The variables, by the first row that they appear in.
+  /// For each row in turn, the best of the variables that first appear in it. In a trajectory's
+  /// program these are the states and the measurement noises.
+  Array<int> triangular_basis;
+  Array<char> is_inert;  ///< Fixed, and not needed to relax a row.
 
   [[nodiscard]] int row_count() const { return rows.count(); }
   [[nodiscard]] int logical(int row) const { return origin.count() + row; }
 
-  void assign(const Program<Real>& program) {
+  /// The variables `pinned` are fixed at zero.
+  void assign(const Program<Real>& program, std::span<const int> pinned) {
     column_scale = program.scale;
     origin.clear();
     bounds.clear();
@@ -34,26 +41,13 @@ struct ScaledProgram {
       bounds.push_back(
           {(lower - origin[j]) / column_scale[j], (upper - origin[j]) / column_scale[j]});
     }
+    for (const int j : pinned) bounds[j] = {0, 0};
     rows.clear();
     rhs.clear();
     row_scale.clear();
     for (int i = 0; i < program.row_count(); ++i) add_row(program.rows[i], program.rhs[i]);
     columns.assign_transpose(rows, bounds.count());
-  }
-
-  /// A triangular basis: for each row in turn, the best of the variables that first appear in it.
-  /// In a trajectory's program these are the states and the measurement noises.
-  void choose_triangular_basis(Array<int>& basic) const {
-    basic.clear();
-    for (int i = 0; i < row_count(); ++i) {
-      Entry<Real> best{logical(i), Real{1} / 1024};
-      for (const auto& [j, value] : rows[i]) {
-        const Real merit = std::abs(value) * mobility(j);
-        if (columns[j].front().index == i && merit > best.value) best = {j, merit};
-      }
-      basic.push_back(best.index);
-    }
-    std::sort(basic.begin(), basic.end());
+    order_variables();
   }
 
   /// How well a variable absorbs changes when it is basic: free ones best, fixed ones not at all.
@@ -63,6 +57,28 @@ struct ScaledProgram {
   }
 
  private:
+  void order_variables() {
+    in_row_order.clear();
+    triangular_basis.clear();
+    is_inert.clear();
+    for (int j = 0; j < bounds.count(); ++j) {
+      if (columns[j].empty()) in_row_order.push_back(j);
+      is_inert.push_back(mobility(j) == 0);
+    }
+    for (int i = 0; i < row_count(); ++i) {
+      Entry<Real> best{logical(i), Real{1} / 1024};
+      for (const auto& [j, value] : rows[i]) {
+        if (columns[j].front().index != i) continue;
+        in_row_order.push_back(j);
+        const Real merit = std::abs(value) * mobility(j);
+        if (merit > best.value) best = {j, merit};
+      }
+      triangular_basis.push_back(best.index);
+      is_inert[best.index] = 0;
+    }
+    std::sort(triangular_basis.begin(), triangular_basis.end());
+  }
+
   void add_row(Entries<Real> row, Real right_side) {
     Real largest = 0;
     for (const auto& [j, value] : row) {

@@ -6,6 +6,8 @@
 #include <cstdint>
 #include <span>
 
+#include "zonosmooth/lp/first_basis.hpp"
+#include "zonosmooth/lp/pricing.hpp"
 #include "zonosmooth/lp/program.hpp"
 #include "zonosmooth/lp/tableau.hpp"
 #include "zonosmooth/lp/tolerances.hpp"
@@ -22,27 +24,20 @@ class Simplex {
   /// Takes a program, with the variables `pinned` held at zero, and starts from the point of the
   /// bounds that is nearest to zero.
   void load(const Program<Real>& program, std::span<const int> pinned = {}) {
-    scaled().assign(program);
-    for (const int j : pinned) scaled().bounds[j] = {0, 0};
-    first_bounds_ = scaled().bounds;
-    scaled().choose_triangular_basis(first_basis_);
-    tableau_.set_basis(first_basis_);
-    tableau_.condition();
-    tableau_.list_basic(first_basis_);
+    scaled().assign(program, pinned);
+    choose_first_basis(tableau_, first_basis_);
     restart();
   }
 
   /// Goes back to the state just after load().
   void restart() {
-    scaled().bounds = first_bounds_;
     tableau_.set_basis(first_basis_);
-    variables_.fill(first_bounds_.count());
-    for (int j = 0; j < variables_.count(); ++j) variables_[j].range = first_bounds_[j];
-    candidates_.clear();
-    priced_.clear();
+    variables_.clear();
+    for (const Interval<Real>& range : scaled().bounds) variables_.push_back({0, range});
     active_rows_ = scaled().row_count();
     random_ = 1;
     compute_basic_values();
+    reset_pricing();
   }
 
   /// Drops the rows from `first` on.
@@ -50,7 +45,7 @@ class Simplex {
     for (; active_rows_ > first; --active_rows_) {
       for (const auto& entry : scaled().rows[active_rows_ - 1]) {
         if (scaled().columns[entry.index].front().index < first) continue;
-        variables_[entry.index].range = {};
+        set_range(entry.index, {});
       }
     }
   }
@@ -65,8 +60,8 @@ class Simplex {
       Variable& v = variables_[j];
       if (violation(v) <= Limits::feasibility) continue;
       violated_.push_back({j, v.range});
-      v.range = v.value > v.range.upper ? Interval<Real>{.lower = v.range.lower}
-                                        : Interval<Real>{.upper = v.range.upper};
+      set_range(j, v.value > v.range.upper ? Interval<Real>{.lower = v.range.lower}
+                                           : Interval<Real>{.upper = v.range.upper});
     }
     bool going = true;
     for (const auto& [j, range] : violated_) {
@@ -76,19 +71,19 @@ class Simplex {
       };
       if (going && is_outside()) {
         const bool above = v.value > range.upper;
-        v.range =
-            above ? Interval<Real>{.lower = range.upper} : Interval<Real>{.upper = range.lower};
+        set_range(
+            j, above ? Interval<Real>{.lower = range.upper} : Interval<Real>{.upper = range.lower});
         const Entry<Real> towards{j, above ? Real{-1} : Real{1}};
         cost_.fill(1, towards);
         cost_scale_ = 1;
         optimise(0);
         going = !is_outside() || !give_up();
         if (going && is_outside()) {
-          v.range = {std::min(range.lower, v.value), std::max(range.upper, v.value)};
+          set_range(j, {std::min(range.lower, v.value), std::max(range.upper, v.value)});
           continue;
         }
       }
-      v.range = range;
+      set_range(j, range);
     }
     return going;
   }
@@ -112,23 +107,25 @@ class Simplex {
 
   /// Appends the row multipliers of the objective at the present basis, in the program's units.
   void append_multipliers(SparseVector<Real>& multipliers) {
-    for (const auto& [i, y] : tableau_.basis().solve_transposed(cost_)) {
-      if (i < active_rows_) multipliers.push_back({i, y * cost_scale_ * scaled().row_scale[i]});
-    }
+    tableau_.visit_multipliers(cost_, [&](int i, Real y) {
+      const Entry<Real> multiplier{i, y * cost_scale_ * scaled().row_scale[i]};
+      if (i < active_rows_) multipliers.push_back(multiplier);
+    });
   }
 
   /// Visits the variables that grow without limit along the ray of an unbounded objective.
   template <class Visit>
   void visit_ray(Visit visit) {
     visit(ray_.index, ray_.value > 0);
-    for (const auto& [j, rate] : tableau_.column(ray_.index)) {
+    if (!tableau_.is_fresh()) refactorise();
+    tableau_.visit_solution(scaled().columns[ray_.index], [&](int j, Real rate) {
       if (std::abs(rate) > Real{1} / 65536) visit(j, rate * ray_.value < 0);
-    }
+    });
   }
 
   /// Factorises afresh and recomputes the basic values, which removes any drift.
   void refresh() {
-    tableau_.refactorise();
+    refactorise();
     compute_basic_values();
   }
 
@@ -147,10 +144,6 @@ class Simplex {
   struct Variable {
     Real value = 0;
     Interval<Real> range;
-    Real reduced_cost = 0;
-    Real weight = 1;  // Devex's estimate of the squared length of the variable's edge.
-    bool is_candidate = false;
-    bool is_priced = false;
   };
 
   struct Violated {
@@ -160,7 +153,8 @@ class Simplex {
 
   struct Step {
     Real length = 0;
-    Entry<Real> leaving{-1, 0};  // With its pivot; none if the entering variable stops itself.
+    Entry<Real> leaving{
+        -1, 0};  // A position and its pivot; none if the entering variable stops itself.
   };
 
   ScaledProgram<Real>& scaled() { return tableau_.program; }
@@ -175,9 +169,30 @@ class Simplex {
     return distances[static_cast<int>(sign > 0)];
   }
 
-  static bool is_attractive(const Variable& v) {
-    return static_cast<bool>(static_cast<int>(std::abs(v.reduced_cost) > Limits::optimality) &
-                             static_cast<int>(room(v, v.reduced_cost) > Limits::optimality));
+  void update_freedom(int j) {
+    const int seat = tableau_.seat_of(j);
+    const auto is_free = [&](Real sign) {
+      return !is_basic(j) && room(variables_[j], sign) > Limits::optimality;
+    };
+    if (seat >= 0) pricing_.allow(seat, is_free(1), is_free(-1));
+  }
+
+  void set_range(int j, const Interval<Real>& range) {
+    variables_[j].range = range;
+    update_freedom(j);
+  }
+
+  void reset_pricing() {
+    pricing_.reset(tableau_.seats().count());
+    for (const int j : tableau_.seats()) update_freedom(j);
+  }
+
+  /// The values stay as the pivots left them, within their bounds. Solving for them again would
+  /// magnify their rounding by the condition of the basis.
+  void refactorise() {
+    tableau_.refactorise();
+    if (tableau_.was_singular()) compute_basic_values();
+    reset_pricing();
   }
 
   void compute_basic_values() {
@@ -189,69 +204,60 @@ class Simplex {
       if (value == 0) continue;
       for (const auto& [i, a] : scaled().columns[j]) residual_[i].value -= a * value;
     }
-    for (const auto& [j, value] : tableau_.basis().solve(residual_)) variables_[j].value = value;
+    tableau_.visit_solution(residual_, [&](int j, Real value) { variables_[j].value = value; });
     infeasibility_ = 0;
     for (const Variable& v : variables_) infeasibility_ = std::max(infeasibility_, violation(v));
   }
 
-  void add_to_reduced_cost(int j, Real change) {
-    Variable& v = variables_[j];
-    v.reduced_cost += change;
-    if (!v.is_priced) priced_.push_back(j);
-    v.is_priced = true;
-    if (v.is_candidate || !is_attractive(v)) return;
-    v.is_candidate = true;
-    candidates_.push_back(j);
-  }
-
   /// Computes the reduced costs afresh, and returns the objective's value but for a constant.
   Real price() {
-    for (const int j : priced_) variables_[j] = {variables_[j].value, variables_[j].range};
-    priced_.clear();
-    candidates_.clear();
-    for (const auto& [j, value] : tableau_.combine_rows(tableau_.basis().solve_transposed(cost_))) {
-      if (!is_basic(j)) add_to_reduced_cost(j, -value);
-    }
+    pricing_.start(tableau_.negated_prices(cost_));
+    Band<Real>& costs = pricing_.reduced_costs;
     for (const auto& [j, value] : cost_) {
-      if (!is_basic(j)) add_to_reduced_cost(j, value);
+      if (tableau_.seat_of(j) >= 0) costs.add(tableau_.seat_of(j), value);
     }
     Real objective = 0;
-    for (const int j : priced_) objective += variables_[j].reduced_cost * variables_[j].value;
+    for (int seat = costs.extent.first; seat < costs.extent.end; ++seat) {
+      objective += costs.values[seat] * variables_[tableau_.seats()[seat]].value;
+    }
     return objective;
   }
 
-  /// The variable with the steepest edge, or -1 if no more than `enough` can be gained. When
-  /// `at_random`, any improving variable: chance breaks a cycle.
+  /// At most what the variable in a seat can add to the objective.
+  [[nodiscard]] Real possible_gain(int seat) const {
+    const Real slope = pricing_.slope(seat);
+    const Variable& v = variables_[tableau_.seats()[seat]];
+    return slope > Limits::optimality ? slope * room(v, pricing_.reduced_costs.values[seat]) : 0;
+  }
+
+  /// The seat with the steepest edge, or -1 if no more than `enough` can be gained. When
+  /// `at_random`, any improving seat: chance breaks a cycle.
   int choose_entering(Real enough, bool at_random) {
-    int best = -1;
-    Real best_slope = 0;
-    Real possible_gain = 0;
-    int kept = 0;
-    for (const int j : candidates_) {
-      Variable& v = variables_[j];
-      v.is_candidate = is_attractive(v) && !is_basic(j);
-      if (!v.is_candidate) continue;
-      candidates_[kept++] = j;
-      possible_gain += std::abs(v.reduced_cost) * room(v, v.reduced_cost);
-      const Real slope = v.reduced_cost * v.reduced_cost / v.weight;
-      best = slope > best_slope ? j : best;
-      best_slope = std::max(best_slope, slope);
+    int best = pricing_.steepest();
+    if (best < 0 || (possible_gain(best) > enough && !at_random)) return best;
+    const auto [first, end] = pricing_.reduced_costs.extent;
+    Real total = 0;
+    std::uint32_t improving = 0;
+    for (int seat = first; seat < end; ++seat) {
+      const Real gain = possible_gain(seat);
+      total += gain;
+      if (!at_random || !(gain > 0)) continue;
+      random_ = random_ * 1664525 + 1013904223;
+      if ((random_ >> 8) % ++improving == 0) best = seat;
     }
-    candidates_.resize_to(kept);
-    if (!(possible_gain > enough)) return -1;
-    if (!at_random) return best;
-    random_ = random_ * 1664525 + 1013904223;
-    return candidates_[static_cast<int>(random_ >> 8) % kept];
+    return total > enough ? best : -1;
   }
 
   /// Harris's ratio test: the largest pivot among the bounds met within the feasibility tolerance.
-  Step choose_step(Entries<Real> column, Real sign, Real own_room) {
+  Step choose_step(const Band<Real>& column, Real sign, Real own_room) {
     Real longest = own_room;
     blocking_.clear();
-    for (const auto& entry : column) {
-      const Real distance = room(variables_[entry.index], -sign * entry.value);
+    for (int position = column.extent.first; position < column.extent.end; ++position) {
+      const Entry<Real> entry{position, column.values[position]};
+      const Real distance = room(basic(position), -sign * entry.value);
       const Real speed = std::abs(entry.value);
-      if (!(distance < longest * speed) || speed < Limits::pivot) continue;
+      if (!(distance < longest * speed) || speed < Limits::pivot) [[likely]]
+        continue;
       longest = std::min(longest, std::max(distance + Limits::feasibility, Limits::zero) / speed);
       blocking_.push_back(entry);
     }
@@ -259,57 +265,61 @@ class Simplex {
     if (longest >= own_room) return step;
     for (const auto& entry : blocking_) {
       const Real speed = std::abs(entry.value);
-      const Real length = room(variables_[entry.index], -sign * entry.value) / speed;
+      const Real length = room(basic(entry.index), -sign * entry.value) / speed;
       if (length > longest || speed <= std::abs(step.leaving.value)) continue;
       step = {std::max(length, Real{0}), entry};
     }
     return step;
   }
 
-  /// Changes the basis. Returns false if the factorisation has become too inaccurate for that.
-  bool exchange(int entering, int leaving, Real pivot) {
-    const Entries<Real> row = tableau_.row(leaving);
-    const auto same = std::find_if(row.begin(), row.end(),
-                                   [&](const Entry<Real>& e) { return e.index == entering; });
-    const bool agrees = same != row.end() && std::abs(same->value / pivot - 1) < Limits::pivot;
-    if (!agrees && !tableau_.basis().is_fresh()) return false;
-    const Real rate = variables_[entering].reduced_cost / pivot;
-    const Real weight = std::min(variables_[entering].weight / (pivot * pivot), Real{1e12});
-    for (const auto& [j, value] : row) {
-      add_to_reduced_cost(j, -rate * value);
-      variables_[j].weight = std::max(variables_[j].weight, weight * value * value);
+  Variable& basic(int position) { return variables_[tableau_.positions()[position]]; }
+
+  void move(int entering, const Band<Real>& column, Real amount) {
+    for (int position = column.extent.first; position < column.extent.end; ++position) {
+      basic(position).value -= amount * column.values[position];
     }
-    variables_[entering].reduced_cost = 0;
-    variables_[leaving].weight = std::max(weight, Real{1});
-    tableau_.basis().exchange(entering, leaving, pivot);
-    return true;
+    variables_[entering].value += amount;
+    update_freedom(entering);
+  }
+
+  void exchange(int entering, int position, Band<Real>& negated_row, Real pivot) {
+    const int leaving = tableau_.positions()[position];
+    pricing_.exchange(tableau_.seat_of(entering), tableau_.seat_of(leaving), negated_row, pivot);
+    tableau_.exchange(entering, position);
+    update_freedom(entering);
+    update_freedom(leaving);
   }
 
   Outcome optimise(Real tolerance) {
     Real objective = price();
     int idle = 0;
     for (long left = 1000 + 50L * variables_.count(); left > 0; --left) {
-      const int entering = choose_entering(tolerance * objective, idle > 64);
-      if (entering < 0) return Outcome::optimal;
-      Variable& v = variables_[entering];
-      const Real gain = std::abs(v.reduced_cost);
-      const Real sign = v.reduced_cost > 0 ? 1 : -1;
-      const Entries<Real> column = tableau_.column(entering);
-      const Step step = choose_step(column, sign, room(v, sign));
+      const int seat = choose_entering(tolerance * objective, idle > 64);
+      if (seat < 0) return Outcome::optimal;
+      const int entering = tableau_.seats()[seat];
+      const Real slope = pricing_.slope(seat);
+      const Real sign = pricing_.reduced_costs.values[seat] > 0 ? 1 : -1;
+      const Band<Real>& column = tableau_.column(entering);
+      const Step step = choose_step(column, sign, room(variables_[entering], sign));
       if (std::isinf(step.length)) {
         ray_ = {entering, sign};
-        if (gain > Limits::pivot) return Outcome::unbounded;
-        v.reduced_cost = 0;  // Too slight to tell from rounding.
+        if (slope > Limits::pivot) return Outcome::unbounded;
+        pricing_.reduced_costs.values[seat] = 0;  // Too slight to tell from rounding.
         continue;
       }
-      const Real move = sign * step.length;
-      for (const auto& [j, rate] : column) variables_[j].value -= move * rate;
-      v.value += move;
-      objective += gain * step.length;
-      idle = step.length > Limits::feasibility ? 0 : idle + 1;
-      const auto [leaving, pivot] = step.leaving;
-      if (leaving >= 0 && (!exchange(entering, leaving, pivot) || tableau_.basis().is_worn())) {
-        refresh();
+      const auto [position, pivot] = step.leaving;
+      Band<Real>* row = position < 0 ? nullptr : &tableau_.negated_row(position);
+      // The row and the column each give the pivot. If they differ, the exchanges have decayed.
+      const bool is_accurate = row == nullptr || tableau_.is_fresh() ||
+                               std::abs(row->values[seat] / pivot + 1) < Limits::pivot;
+      if (is_accurate) {
+        move(entering, column, sign * step.length);
+        if (row != nullptr) exchange(entering, position, *row, pivot);
+        objective += slope * step.length;
+        idle = step.length > Limits::feasibility ? 0 : idle + 1;
+      }
+      if (!is_accurate || tableau_.is_worn()) {
+        refactorise();
         objective = price();
       }
     }
@@ -318,12 +328,10 @@ class Simplex {
 
   Tableau<Real> tableau_;
   Array<Variable> variables_;
-  Array<Interval<Real>> first_bounds_;
+  Pricing<Real> pricing_;
   Array<int> first_basis_;
   SparseVector<Real> cost_;
   Real cost_scale_ = 1;
-  Array<int> priced_;      // The variables whose reduced cost or weight is set,
-  Array<int> candidates_;  // and those that may improve the objective.
   Array<Violated> violated_;
   SparseVector<Real> blocking_;
   SparseVector<Real> residual_;
