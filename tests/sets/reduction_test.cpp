@@ -5,6 +5,7 @@
 
 #include <cmath>
 #include <limits>
+#include <vector>
 
 #include "sets/set_checks.hpp"
 #include "zonosmooth/sets/cast.hpp"
@@ -108,6 +109,16 @@ TYPED_TEST(Reduction, NeverLosesAKnownPointOfADegenerateSet) {
     const auto blurred = remove_redundancy(set) + ConstrainedZonotope<S>::box(-nearby, nearby);
     EXPECT_TRUE(contains(blurred, G * corner));
   }
+}
+
+TEST(RemoveRedundancy, ScreensOnlyBoundsThatShapeTheSet) {
+  // Factors 0 and 1 are the sides of the square, 2 cuts a corner, 3 misses and 4 only touches.
+  const Set set = intersect_halfspaces(box({-1, -1}, {1, 1}), mat({{1, 1}, {1, -1}, {-1, -1}}),
+                                       vec({0.5, 3, 2}));
+  const std::vector<Index> facets = detail::evident_facets(set);
+  ASSERT_FALSE(facets.empty());
+  EXPECT_LE(facets.back(), 2);
+  EXPECT_TRUE(has_size(remove_redundancy(set), 3, 1));
 }
 
 TEST(RemoveRedundancy, DoesNotRoundAwayTheOnlyPoint) {

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
 #include "zonosmooth/core/box.hpp"
 #include "zonosmooth/core/interval.hpp"
@@ -10,6 +11,7 @@
 #include "zonosmooth/core/rounding.hpp"
 #include "zonosmooth/sets/cast.hpp"
 #include "zonosmooth/sets/constrained_zonotope.hpp"
+#include "zonosmooth/sets/detail/facet_screen.hpp"
 #include "zonosmooth/sets/detail/factor_ranges.hpp"
 #include "zonosmooth/sets/detail/lifted_set.hpp"
 #include "zonosmooth/sets/detail/simplifier.hpp"
@@ -41,7 +43,10 @@ template <class Real>
 Box<Real> binding_bounds(const ConstrainedZonotope<Real>& set) {
   Box<Real> widened = set.factor_bounds();
   Box<Real> binding = set.factor_bounds();
+  const std::vector<Index> facets =
+      set.constraint_count() > 0 ? evident_facets(set) : std::vector<Index>();
   for (const Index j : constrained_factors(set)) {
+    if (std::ranges::binary_search(facets, j)) continue;
     const Interval<Real> given = binding[j];
     if (given == Interval<Real>{} || given.lower == given.upper) continue;
     const Real size = finite_magnitude(given);
