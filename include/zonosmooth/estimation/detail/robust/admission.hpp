@@ -1,0 +1,80 @@
+// Taking readings out of a consistent log, and putting them back where they fit.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <optional>
+#include <vector>
+
+#include "zonosmooth/estimation/detail/window/path_finder.hpp"
+
+namespace zonosmooth::detail {
+
+/// Keeps a log consistent, with a trajectory through all of it as the witness.
+template <class Real>
+class Admission {
+ public:
+  /// The trajectory reads `log`, and `given` holds the readings that are blank there.
+  Admission(Trajectory<Real>& trajectory, Log<Real>& log, const Matrix<Real>& given)
+      : trajectory_(trajectory), log_(log), given_(given) {}
+
+  [[nodiscard]] bool is_kept(Reading r) const { return !std::isnan(log_.y(r.step, r.output)); }
+  void drop(Reading r) { log_.y(r.step, r.output) = std::numeric_limits<Real>::quiet_NaN(); }
+
+  /// Keeps the reading if some trajectory fits it and all the others that are kept.
+  bool admit(Reading r) {
+    log_.y(r.step, r.output) = given_(r.step, r.output);
+    const auto k = static_cast<int>(r.step);
+    const int last = trajectory_.steps() - 1;
+    for (int margin = 4;; margin *= 2) {
+      const Stretch stretch{std::max(k - margin, 0), std::min(k + margin, last)};
+      window_.assign(trajectory_, stretch, stretch.last < last);
+      if (solve(window_.pins)) {
+        follow_simplex(stretch);
+        return true;
+      }
+      if ((stretch.first == 0 && stretch.last == last) || !solve({})) break;
+    }
+    drop(r);
+    return false;
+  }
+
+  /// The readings on which the last refusal rests, the refused one among them.
+  [[nodiscard]] const std::vector<Reading>& objectors() const { return objectors_; }
+
+ private:
+  /// With the ends pinned a solution extends to the whole log. With free ends a failure does.
+  bool solve(std::span<const int> pins) {
+    simplex_.load(window_.program, pins);
+    return simplex_.make_feasible([this] {
+      if (!(certifier_.certify(window_.program, simplex_, {}).bound < 0)) return false;
+      objectors_.clear();
+      for (const auto& [row, multiplier] : certifier_.multipliers()) {
+        const int output = window_.output_of(row);
+        if (output >= 0 && multiplier != 0) objectors_.push_back({window_.step_of(row), output});
+      }
+      return true;
+    });
+  }
+
+  void follow_simplex(Stretch stretch) {
+    simplex_.refresh();
+    const auto follow = [&](int variable, const Interval<Real>& range, int /*lane*/) {
+      const Real moved = trajectory_.reference(variable) + simplex_.value(window_.column(variable));
+      if (!std::isfinite(moved)) return;
+      trajectory_.set_reference(variable, std::clamp(moved, range.lower, range.upper));
+    };
+    for (int k = stretch.first; k <= stretch.last; ++k) trajectory_.visit_variables(k, follow);
+  }
+
+  Trajectory<Real>& trajectory_;
+  Log<Real>& log_;
+  const Matrix<Real>& given_;
+  Window<Real> window_;
+  Simplex<Real> simplex_;
+  Certifier<Real> certifier_;
+  std::vector<Reading> objectors_;
+};
+
+}  // namespace zonosmooth::detail

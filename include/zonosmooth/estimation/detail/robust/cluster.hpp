@@ -1,0 +1,124 @@
+// Choosing which readings to keep in one troubled stretch of a log.
+#pragma once
+
+#include <algorithm>
+#include <functional>
+#include <map>
+#include <utility>
+#include <vector>
+
+#include "zonosmooth/estimation/detail/robust/admission.hpp"
+
+namespace zonosmooth::detail {
+
+inline bool is_earlier(const Reading& a, const Reading& b) {
+  return std::pair(a.step, a.output) < std::pair(b.step, b.output);
+}
+
+/// Blanks the stretch and grows the trusted data back into it, in several orders. The order that
+/// refuses the fewest readings wins, and is then improved by exchanges.
+template <class Real>
+class ClusterRepair {
+ public:
+  /// `readings` are those of the stretch, in order. No choice can refuse fewer than `least`.
+  ClusterRepair(Admission<Real>& admission, Array<Reading> readings, int least,
+                std::function<bool()> keep_going)
+      : admission_(admission),
+        readings_(std::move(readings)),
+        least_(least),
+        keep_going_(std::move(keep_going)) {}
+
+  void run() {
+    Order best = Order::incumbent;
+    int fewest = readings_.count() + 1;
+    for (const Reading& reading : readings_) was_kept_.push_back(admission_.is_kept(reading));
+    for (const Order order : {Order::pincer_from_left, Order::pincer_from_right, Order::forward,
+                              Order::backward, Order::incumbent}) {
+      grow(order);
+      if (refusals_.count() <= least_) return;
+      if (refusals_.count() < fewest) best = order;
+      fewest = std::min(fewest, refusals_.count());
+    }
+    if (refusals_.count() > fewest) grow(best);
+    while (refusals_.count() > least_ && exchange_some()) continue;
+  }
+
+ private:
+  /// A pincer changes sides at each refusal, so that it closes on a burst from both ends. The
+  /// incumbent order starts with what was kept before.
+  enum class Order { pincer_from_left, pincer_from_right, forward, backward, incumbent };
+
+  struct Refusal {
+    Reading reading;
+    std::vector<Reading> objectors;
+  };
+
+  /// A reading that is left out for lack of time has no objectors.
+  bool offer(Reading reading, Array<Refusal>& refusals) {
+    const bool is_tried = keep_going_();
+    if (is_tried && admission_.admit(reading)) return true;
+    refusals.push_back({reading, is_tried ? admission_.objectors() : std::vector<Reading>{}});
+    return false;
+  }
+
+  void grow(Order order) {
+    for (const Reading& reading : readings_) admission_.drop(reading);
+    refusals_.clear();
+    if (order == Order::incumbent) {
+      for (const bool was_kept : {true, false}) {
+        for (int i = 0; i < readings_.count(); ++i) {
+          if ((was_kept_[i] != 0) == was_kept) offer(readings_[i], refusals_);
+        }
+      }
+      return;
+    }
+    const bool is_pincer = order == Order::pincer_from_left || order == Order::pincer_from_right;
+    bool at_left = order == Order::pincer_from_left || order == Order::forward;
+    for (int left = 0, right = readings_.count() - 1; left <= right;) {
+      const bool fits = offer(readings_[at_left ? left++ : right--], refusals_);
+      if (is_pincer && !fits) at_left = !at_left;
+    }
+  }
+
+  /// Tries to give up each kept reading that objects to two or more refused ones. A reading that
+  /// alone locks others out is in every proof against them, so it is always tried.
+  bool exchange_some() {
+    std::map<Reading, Array<Reading>, decltype(&is_earlier)> victims(is_earlier);
+    for (const auto& [reading, objectors] : refusals_) {
+      for (const Reading& objector : objectors) victims[objector].push_back(reading);
+    }
+    Array<Refusal> news;
+    const int before = refusals_.count();
+    for (auto& [suspect, locked_out] : victims) {
+      std::erase_if(locked_out, [&](Reading reading) { return admission_.is_kept(reading); });
+      if (locked_out.count() >= 2 && admission_.is_kept(suspect)) {
+        exchange(suspect, locked_out, news);
+      }
+    }
+    std::erase_if(refusals_, [&](const Refusal& old) { return admission_.is_kept(old.reading); });
+    refusals_.insert(refusals_.end(), news.begin(), news.end());
+    if (refusals_.count() >= before) return false;
+    for (const Refusal& old : std::exchange(refusals_, {})) offer(old.reading, refusals_);
+    return true;
+  }
+
+  void exchange(Reading suspect, const Array<Reading>& locked_out, Array<Refusal>& news) {
+    if (!keep_going_()) return;
+    admission_.drop(suspect);
+    const auto admitted =
+        std::ranges::count_if(locked_out, [&](Reading r) { return admission_.admit(r); });
+    if (admitted < 2) {
+      for (const Reading& reading : locked_out) admission_.drop(reading);
+    }
+    offer(suspect, news);
+  }
+
+  Admission<Real>& admission_;
+  Array<Reading> readings_;
+  int least_;
+  std::function<bool()> keep_going_;
+  Array<char> was_kept_;
+  Array<Refusal> refusals_;
+};
+
+}  // namespace zonosmooth::detail

@@ -1,0 +1,75 @@
+// The streams of all blocks of a model, kept in step.
+#pragma once
+
+#include <memory>
+#include <numeric>
+#include <optional>
+#include <utility>
+
+#include "zonosmooth/estimation/detail/stream/block_stream.hpp"
+#include "zonosmooth/estimation/detail/stream/regroup.hpp"
+
+namespace zonosmooth::detail {
+
+template <class Real>
+class BlockGroup {
+ public:
+  using Blocks = Array<std::unique_ptr<BlockStream<Real>>>;
+
+  /// `whole` has one stage, the one that is used unless another is given.
+  BlockGroup(Chain<Real> whole, Real roundoff, Real tolerance)
+      : usual_(whole.stages[0]), state_count_(whole.state_count()), tolerance_(tolerance) {
+    Array<Chain<Real>> chains = split_into_blocks(std::move(whole));
+    grouping_ = grouping_of(chains, state_count_);
+    for (Chain<Real>& chain : chains) {
+      usual_parts_.push_back(std::move(chain.stages[0]));
+      chain.stages.clear();
+      blocks_.push_back(std::make_unique<BlockStream<Real>>(
+          Backlog<Real>{std::move(chain), {{}, {}, roundoff}}, tolerance));
+    }
+  }
+
+  [[nodiscard]] const Blocks& blocks() const { return blocks_; }
+  [[nodiscard]] int steps() const { return blocks_[0]->backlog().steps(); }
+
+  /// Appends a step to every block, or to none if there is a conflict.
+  std::optional<Conflict> offer(const Vector<Real>& y, const Vector<Real>& u) {
+    return offer_parts(usual_parts_, y, u);
+  }
+
+  /// A stage that ties blocks together makes all of them one from then on.
+  std::optional<Conflict> offer(Stage<Real> stage, const Vector<Real>& y, const Vector<Real>& u) {
+    if (blocks_.count() == 1) return offer_parts(std::span(&stage, 1), y, u);
+    if (const auto parts = split_stage(grouping_, stage)) return offer_parts(*parts, y, u);
+    Array<const Backlog<Real>*> backlogs;
+    for (const auto& block : blocks_) backlogs.push_back(&block->backlog());
+    auto all =
+        std::make_unique<BlockStream<Real>>(join_backlogs(backlogs, state_count_), tolerance_);
+    if (std::optional<Conflict> conflict = all->offer(std::move(stage), y, u)) return conflict;
+    blocks_.clear();
+    blocks_.push_back(std::move(all));
+    usual_parts_.fill(1, usual_);
+    return {};
+  }
+
+ private:
+  std::optional<Conflict> offer_parts(std::span<const Stage<Real>> parts, const Vector<Real>& y,
+                                      const Vector<Real>& u) {
+    for (int b = 0; b < blocks_.count(); ++b) {
+      std::optional<Conflict> conflict = blocks_[b]->offer(parts.begin()[b], y, u);
+      if (!conflict) continue;
+      for (; b >= 0; --b) blocks_[b]->retract();
+      return conflict;
+    }
+    return {};
+  }
+
+  Stage<Real> usual_;
+  Array<Stage<Real>> usual_parts_;
+  Chain<Real> grouping_;
+  Blocks blocks_;
+  int state_count_;
+  Real tolerance_;
+};
+
+}  // namespace zonosmooth::detail
