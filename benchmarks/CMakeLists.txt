@@ -11,3 +11,8 @@ foreach(source IN LISTS sources)
   target_link_libraries(${name} PRIVATE zonosmooth::zonosmooth zonosmooth_warnings
                                         benchmark::benchmark_main)
 endforeach()
+
+# The suite runs smooth_log and uses its readers. It starts processes the POSIX way.
+if(TARGET smooth_log AND UNIX)
+  add_subdirectory(suite)
+endif()
