@@ -180,9 +180,10 @@ SetCase unbounded(Draw& draw) {
 }
 
 /// {x : M x <= d}, often a strip or a cone, asked about along its own normals.
+template <size_t least, size_t most>
 SetCase halfspaces(Draw& draw) {
   const size_t n = draw.count(1, 4);
-  const size_t m = draw.count(1, 8);
+  const size_t m = draw.count(least, most);
   const Row inside = draw.row(n);
   SetCase result{{identity(n), Row(n), draw.matrix(m, n), Row(m), Row(n + m, -inf), Row(n, inf)}};
   SetData& set = result.set;
@@ -191,9 +192,15 @@ SetCase halfspaces(Draw& draw) {
     const double angle = draw.chance(0.7) ? 0 : draw.slight();
     for (size_t j = 0; j < n; ++j) set.A[i][j] = angle * draw.entry() - set.A[i - 1][j];
   }
+  if (draw.chance(0.3)) {  // A line that is no axis.
+    for (Row& row : set.A) row.back() = row.front();
+  } else if (draw.chance(0.3)) {  // A ray.
+    for (Row& row : set.A) row.back() = std::abs(row.back());
+  }
   result.directions = {set.A.front(), set.A.back()};
   for (const double level : affine(set.A, inside)) {
-    set.upper.push_back(level + (draw.chance(0.3) ? 0 : 0.2 + draw.entry() / 8));
+    const bool is_close = draw.count(0, m) < 2;
+    set.upper.push_back(level + (is_close ? draw.pick({0.0, 0.0, -0.1}) : 0.5 + draw.entry() / 8));
   }
   for (Rows* matrix : {&set.G, &set.A}) {
     for (Row& row : *matrix) row.resize(n + m);
@@ -203,16 +210,24 @@ SetCase halfspaces(Draw& draw) {
 }
 
 /// The last state of x' = M x + e w, seen through |c x - y| <= 1, with every state a free factor.
+template <size_t least, size_t most>
 SetCase trajectory(Draw& draw) {
   const size_t n = draw.count(2, 3);
-  const size_t steps = draw.count(2, 8);
-  const size_t stride = n + 2;  // x, then w, then the measurement's noise.
+  const size_t steps = draw.count(least, most);
+  if (steps > 8) draw.grain = Draw::Grain::integers;  // Spares the oracle long numbers.
+  const size_t stride = n + 2;                        // x, then w, then the measurement's noise.
   Rows M = draw.matrix(n, n + 1);
   Row c = draw.row(n);
   if (draw.chance(0.5)) {  // The last state is never seen.
     for (size_t i = 0; i + 1 < n; ++i) M[i][n - 1] = 0;
     c.back() = 0;
+  } else if (draw.chance(0.3)) {  // Nor is its difference from the first.
+    for (Row& row : M) row[n - 1] = row[0];
+    c.back() = c.front();
+    M[0][n - 1] = M[n - 1][0] = 0;
+    M[0][0] = M[n - 1][n - 1] = 1;
   }
+  for (size_t i = 0; i < n && steps > 8; ++i) scale_row(M, i, 0.5);
   SetData set{.G = Rows(n, Row(steps * stride)), .c = Row(n)};
   Row x = draw.row(n);
   for (size_t k = 0; k < steps; ++k) {
@@ -241,7 +256,7 @@ SetCase trajectory(Draw& draw) {
 }  // namespace
 
 std::span<const SetKind> set_kinds() {
-  static constexpr std::array<SetKind, 11> kinds{{{"ordinary", ordinary},
+  static constexpr std::array<SetKind, 13> kinds{{{"ordinary", ordinary},
                                                   {"flat", flat},
                                                   {"parallel", parallel},
                                                   {"barely-empty", barely_empty},
@@ -250,8 +265,10 @@ std::span<const SetKind> set_kinds() {
                                                   {"far-away", far_away},
                                                   {"near-overflow", near_overflow},
                                                   {"unbounded", unbounded},
-                                                  {"halfspaces", halfspaces},
-                                                  {"trajectory", trajectory}}};
+                                                  {"halfspaces", halfspaces<1, 8>},
+                                                  {"many-halfspaces", halfspaces<45, 60>},
+                                                  {"trajectory", trajectory<2, 6>},
+                                                  {"long-trajectory", trajectory<14, 18>}}};
   return kinds;
 }
 

@@ -62,7 +62,7 @@ Real addition_error(Real a, Real b, Real sum) {
 /// Whether x is so small that the error of an operation on it may itself underflow.
 template <std::floating_point Real>
 bool near_underflow(Real x) {
-  return x != 0 && std::abs(x) < std::numeric_limits<Real>::min() / (epsilon<Real> * epsilon<Real>);
+  return x != 0 && std::abs(x) < 4 * underflow<Real> / (epsilon<Real> * epsilon<Real>);
 }
 
 /// At least a + b, and equal to it if that is representable and clear of underflow.

@@ -13,8 +13,9 @@
 
 namespace zonosmooth::detail {
 
-/// Answers by the simplex and its certificates. Where rounding leaves those in doubt and the
-/// program is small, the simplex's last basis is finished without rounding.
+/// Answers by the simplex and its certificates. Where rounding leaves those in doubt, the simplex's
+/// last basis is finished without rounding: on all rows of a small program, and otherwise on the
+/// rows that the doubt is about, if those are few. Leaving rows out can only widen a bound.
 template <class Real>
 class Solver {
  public:
@@ -28,18 +29,21 @@ class Solver {
       return;
     }
     save_point();
-    if (!is_small_ || standing(prover_.program, prover_.simplex) == Standing::inside) return;
-    ExactFinish<Real> exact(prover_.program, rows_, {}, prover_.simplex);
-    const Verdict verdict = exact.solve();
-    is_small_ = verdict != Verdict::too_costly;
-    is_infeasible_ = verdict == Verdict::infeasible;
-    ray_ = exact.farkas_ray();
-    if (verdict == Verdict::solved) exact.write_point(point_);
+    if (!is_small_) {
+      const Array<int> rows = rows_of(marginal_rows(prover_.program, prover_.simplex));
+      const auto is_dependent = [&](int i) { return prover_.simplex.is_basic(point_.count() + i); };
+      if (!rows.empty() || std::ranges::any_of(rows_, is_dependent)) decide_feasibility(rows);
+    } else if (standing(prover_.program, prover_.simplex) != Standing::inside) {
+      decide_feasibility(rows_);
+    }
   }
 
   [[nodiscard]] bool proved_infeasible() const { return is_infeasible_; }
 
-  /// The multipliers that prove it, perhaps rounded.
+  /// Whether the program is feasible to within rounding, but too large to tell if it is exactly.
+  [[nodiscard]] bool is_undecided() const { return is_undecided_; }
+
+  /// The multipliers that prove it infeasible, perhaps rounded.
   [[nodiscard]] const SparseVector<Real>& farkas_ray() const { return ray_; }
 
   /// At least the maximum of objective . x: -infinity if the program is proved infeasible, and
@@ -52,10 +56,8 @@ class Solver {
     const bool is_doubtful =
         is_small_ && standing(prover_.program, prover_.simplex) == Standing::doubtful;
     const Real bound = prover_.prove_maximum(objective);
-    if (is_small_ && (is_doubtful || !is_attained(objective, bound))) {
-      return finish(objective, rows_, bound);
-    }
-    return bound;
+    if (!is_doubtful && is_attained(objective, bound)) return bound;
+    return finish(objective, is_small_ ? rows_ : rows_of(prover_.multipliers()), bound);
   }
 
   /// The last maximiser, or a feasible point before the first; either only to within rounding.
@@ -81,15 +83,35 @@ class Solver {
     return std::isfinite(gap) && std::abs(gap) <= Tolerances<Real>::singular * size;
   }
 
-  /// The exact maximum subject to `rows`, or else `otherwise`.
-  Real finish(Entries<Real> objective, const Array<int>& rows, Real otherwise) {
+  static Array<int> rows_of(const SparseVector<Real>& multipliers) {
+    Array<int> rows;
+    for (const auto& entry : multipliers) rows.push_back(entry.index);
+    std::sort(rows.begin(), rows.end());
+    rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
+    return rows;
+  }
+
+  void decide_feasibility(const Array<int>& rows) {
+    is_undecided_ = true;
+    if (!ExactFinish<Real>::can_afford(prover_.program, rows)) return;
+    ExactFinish<Real> exact(prover_.program, rows, {}, prover_.simplex);
+    const Verdict verdict = exact.solve();
+    is_small_ = is_small_ && verdict != Verdict::too_costly;
+    is_infeasible_ = verdict == Verdict::infeasible;
+    is_undecided_ = !is_small_ && !is_infeasible_;
+    ray_ = exact.farkas_ray();
+    if (is_small_ && verdict == Verdict::solved) exact.write_point(point_);
+  }
+
+  /// The least of `bound` and the exact maximum subject to `rows`.
+  Real finish(Entries<Real> objective, const Array<int>& rows, Real bound) {
+    if (!ExactFinish<Real>::can_afford(prover_.program, rows)) return bound;
     ExactFinish<Real> exact(prover_.program, rows, objective, prover_.simplex);
     const Verdict verdict = exact.solve();
     is_small_ = is_small_ && verdict != Verdict::too_costly;
-    has_optimum_ = verdict == Verdict::solved || (has_optimum_ && verdict != Verdict::unbounded);
-    if (verdict != Verdict::solved) return otherwise;
-    exact.write_point(point_);
-    return exact.maximum();
+    if (is_small_) has_optimum_ = verdict == Verdict::solved;
+    if (is_small_ && has_optimum_) exact.write_point(point_);
+    return verdict == Verdict::solved ? std::min(bound, exact.maximum()) : bound;
   }
 
   Prover<Real> prover_;
@@ -98,6 +120,7 @@ class Solver {
   Array<Real> point_;
   bool is_small_ = false;
   bool is_infeasible_ = false;
+  bool is_undecided_ = false;
   bool has_optimum_ = true;
 };
 

@@ -16,6 +16,28 @@ enum class Standing {
   doubtful,  ///< The point is outside, or the rows are dependent or nearly so.
 };
 
+/// Appends the row of the basis's inverse that gives x[j]. The simplex's objective is lost.
+template <class Real>
+void append_inverse_row(Simplex<Real>& simplex, int j, SparseVector<Real>& multipliers) {
+  const Entry<Real> unit{j, 1};
+  simplex.set_objective({&unit, 1});
+  simplex.append_multipliers(multipliers);
+}
+
+/// The rows that fix the first few basic variables which are at a bound, or past it.
+template <class Real>
+SparseVector<Real> marginal_rows(const Program<Real>& program, Simplex<Real>& simplex) {
+  SparseVector<Real> multipliers;
+  for (int j = 0, left = 8; j < program.column_count() && left > 0; ++j) {
+    const auto [lower, upper] = program.bounds[j];
+    const Real room = std::min(simplex.value(j) - lower, upper - simplex.value(j));
+    if (!simplex.is_basic(j) || room > Tolerances<Real>::feasibility * program.scale[j]) continue;
+    append_inverse_row(simplex, j, multipliers);
+    --left;
+  }
+  return multipliers;
+}
+
 /// Carries the rows' residuals to each basic variable. The simplex must have been refreshed, and
 /// its objective is lost.
 template <class Real>
@@ -36,10 +58,8 @@ Standing standing(const Program<Real>& program, Simplex<Real>& simplex) {
   SparseVector<Real> inverse_row;
   for (int j = 0; j < program.column_count(); ++j) {
     if (!simplex.is_basic(j)) continue;
-    const Entry<Real> unit{j, 1};
-    simplex.set_objective({&unit, 1});
     inverse_row.clear();
-    simplex.append_multipliers(inverse_row);
+    append_inverse_row(simplex, j, inverse_row);
     Real drift = 0;
     for (const auto& [i, y] : inverse_row) drift += std::abs(y) * residual[i];
     if (!(drift <= Tolerances<Real>::pivot * program.scale[j])) return Standing::doubtful;

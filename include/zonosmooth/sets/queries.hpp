@@ -1,6 +1,8 @@
 // Questions about a constrained zonotope. Each answer is guaranteed for the numbers it stores.
 #pragma once
 
+#include <utility>
+
 #include "zonosmooth/core/box.hpp"
 #include "zonosmooth/core/errors.hpp"
 #include "zonosmooth/sets/constrained_zonotope.hpp"
@@ -51,7 +53,9 @@ bool contains(const ConstrainedZonotope<Scalar>& set, const VectorRef<Scalar>& p
   detail::require_count("point", point.size(), "entries", set.dimension(), "the set's dimension");
   detail::require_finite("point", point);
   const Vector<Scalar> x = point;
-  return !detail::SetSolver<Scalar>(set, &x).proved_empty() && !is_empty(set);
+  const detail::SetSolver<Scalar> solver(set, &x);
+  // Where rounding leaves it open, the answer must still agree with interval_hull and is_empty.
+  return solver.is_undecided() ? contains(interval_hull(set), x) : !solver.proved_empty();
 }
 
 }  // namespace zonosmooth

@@ -22,6 +22,7 @@ class SetSolver {
   explicit SetSolver(ConstrainedZonotope<Scalar>&&) = delete;
 
   [[nodiscard]] bool proved_empty() const { return solver_.proved_infeasible(); }
+  [[nodiscard]] bool is_undecided() const { return solver_.is_undecided(); }
 
   /// At least the maximum of direction . x; -infinity if the set is proved empty.
   Scalar support(const VectorRef<Scalar>& direction);
