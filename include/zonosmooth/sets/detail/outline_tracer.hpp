@@ -48,7 +48,7 @@ class OutlineTracer {
     const auto before = [&](const Point& a, const Point& b) {
       return std::abs(step(a, b).x()) > 1 ? a.x() < b.x() : a.y() < b.y();
     };
-    std::ranges::rotate(ring_, std::ranges::min_element(ring_, before));
+    std::rotate(ring_.begin(), std::ranges::min_element(ring_, before), ring_.end());
     return ring_;
   }
 
