@@ -3,10 +3,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <numeric>
+#include <optional>
 #include <utility>
 
 #include "zonosmooth/lp/exact_finish.hpp"
+#include "zonosmooth/lp/lineality.hpp"
 #include "zonosmooth/lp/program.hpp"
 #include "zonosmooth/lp/prover.hpp"
 #include "zonosmooth/lp/standing.hpp"
@@ -57,7 +60,10 @@ class Solver {
         is_small_ && standing(prover_.program, prover_.simplex) == Standing::doubtful;
     const Real bound = prover_.prove_maximum(objective);
     if (!is_doubtful && is_attained(objective, bound)) return bound;
-    return finish(objective, is_small_ ? rows_ : rows_of(prover_.multipliers()), bound);
+    if (is_small_) return finish(objective, rows_, bound);
+    const Array<int> rows = rows_of(prover_.multipliers());
+    const Real across = std::isinf(bound) ? maximum_across_lines(objective) : bound;
+    return is_attained(objective, across) ? across : finish(objective, rows, across);
   }
 
   /// The last maximiser, or a feasible point before the first; either only to within rounding.
@@ -103,6 +109,22 @@ class Solver {
     if (is_small_ && verdict == Verdict::solved) exact.write_point(point_);
   }
 
+  /// The maximum over a section of the program that crosses each of its lines once, if that is the
+  /// maximum over all of it. Otherwise infinity.
+  Real maximum_across_lines(Entries<Real> objective) {
+    if (!lines_) {
+      Program<Real> section = prover_.program;
+      if (lines_.emplace().remove_from(section)) {
+        section_ = std::make_unique<Prover<Real>>(std::move(section));
+        section_->simplex.make_feasible([] { return false; });
+      }
+    }
+    if (!section_ || !lines_->is_constant_along_all(objective)) return infinity<Real>;
+    section_->simplex.maximise(objective, 0);
+    section_->simplex.refresh();
+    return section_->prove_maximum(objective);
+  }
+
   /// The least of `bound` and the exact maximum subject to `rows`.
   Real finish(Entries<Real> objective, const Array<int>& rows, Real bound) {
     if (!ExactFinish<Real>::can_afford(prover_.program, rows)) return bound;
@@ -115,6 +137,8 @@ class Solver {
   }
 
   Prover<Real> prover_;
+  std::optional<Lineality<Real>> lines_;
+  std::unique_ptr<Prover<Real>> section_;
   Array<int> rows_;
   SparseVector<Real> ray_;
   Array<Real> point_;
