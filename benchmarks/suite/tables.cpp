@@ -25,6 +25,19 @@ Case with_steps(const Case& system, Index steps) {
           [=] { return simulate(system.make(), steps); }};
 }
 
+/// On all of co2 Clp loses feasibility between bounds, and takes many seconds to regain it. The
+/// start of the log favours Clp, whose time for each bound grows with the log's length.
+Case within_reach_of_clp(const Case& source) {
+  if (source.name != "co2") return source;
+  constexpr Index steps = 500;
+  return {source.name + ", first " + std::to_string(steps) + " steps", [=] {
+            Workload start = source.make();
+            start.y = start.y.topRows(steps).eval();
+            start.u = start.u.topRows(steps).eval();
+            return start;
+          }};
+}
+
 Case random_case(Index states) {
   return {"random" + std::to_string(states), [=] { return random_system(states); }};
 }
@@ -43,7 +56,10 @@ class Tables {
     for (const char* name : general_cases) {
       if (!find(name)) {
         report_.absent(name, at_least(10), "not shipped: see --cases");
-      } else if (const auto ratio = rival_row(name, named(name), at_least(10))) {
+        continue;
+      }
+      const Case source = within_reach_of_clp(named(name));
+      if (const auto ratio = rival_row(source.name, source, at_least(10))) {
         log_sum += std::log(*ratio);
         ++count;
       }
