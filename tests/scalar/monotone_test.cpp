@@ -1,7 +1,9 @@
 // Monotone models, against values worked by hand.
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "scalar/checks.hpp"
@@ -98,6 +100,16 @@ TEST(Monotone, IsLooseWhenTheCallableHasNoLimitAtInfinity) {
   EXPECT_GE(filtered.hull(1).upper, 1);
 }
 
+TEST(Monotone, IsLooseWhenARootLiesBeyondTheSearch) {
+  const Model model{
+      .measurement = {.value = [](double x) { return std::log(x); }, .domain = {0, inf}},
+      .measurement_noise = {-1, 1}};
+  const auto filtered = filter(model, {}, VectorXd{{500.0}});
+  EXPECT_EQ(filtered.status(), Status::loose);
+  EXPECT_TRUE(contains(filtered.set(0), std::exp(499.0)));
+  EXPECT_TRUE(contains(filtered.set(0), std::exp(501.0)));
+}
+
 TEST(Monotone, RestsNoBoundOnTheInverse) {
   for (const double wrong : {0.5, 0.999999, 1.000001, 3.0, -1.0, missing}) {
     const Model model{.dynamics = {.value = [](double x) { return 2 * x; },
@@ -135,10 +147,10 @@ TEST(Monotone, WidensByTheAbsoluteError) {
 }
 
 TEST(Monotone, TakesASaturatingQuantiser) {
-  const Model model{
-      .process_noise = {-0.25, 0.25}, .consistent_states = [](double y) -> Interval<double> {
-        return {y - 0.5, y < 10 ? y + 0.5 : inf};  // rounds to whole numbers, and sticks at 10
-      }};
+  const auto rounds_and_sticks_at_10 = [](double y) {
+    return Interval<double>{y - 0.5, y < 10 ? y + 0.5 : inf};
+  };
+  const Model model{.process_noise = {-0.25, 0.25}, .consistent_states = rounds_and_sticks_at_10};
   const VectorXd y{{10, 10, 9}};
   EXPECT_TRUE(has_pieces(filter(model, {}, y).set(0), {{9.5, inf}}));
   EXPECT_TRUE(has_pieces(smooth(model, {}, y).set(0), {{9.5, 10}}));
