@@ -55,6 +55,15 @@ struct Case {
   [[nodiscard]] Bounds by_windows(Horizon horizon) const {
     return zs::detail::bound_by_windows(chain(), log(), request(horizon));
   }
+  [[nodiscard]] int states_outside(const Bounds& bounds) const {
+    int count = 0;
+    for (int j = 0; const auto& [lower, upper] : bounds.hulls) {
+      const double state = x(j / x.cols(), j % x.cols());
+      count += static_cast<int>(!(lower <= state && state <= upper));
+      ++j;
+    }
+    return count;
+  }
 };
 
 enum class Kind {
@@ -78,17 +87,28 @@ inline constexpr std::array kind_names{
     "unstable",    "exact_sensor", "no_process_noise", "unknown_start", "vague_start",
     "constrained", "far_away",     "mixed_units"};
 
+inline std::vector<Kind> all_kinds() {
+  std::vector<Kind> kinds;
+  for (std::size_t i = 0; i < kind_names.size(); ++i) kinds.push_back(static_cast<Kind>(i));
+  return kinds;
+}
+
 class CaseMaker {
  public:
-  CaseMaker(Kind kind, std::uint64_t seed) : kind_(kind), random_(seed), n_(seed % 5 == 0 ? 1 : 2) {}
+  CaseMaker(Kind kind, std::uint64_t seed)
+      : kind_(kind), random_(seed), n_(seed % 5 == 0 ? 1 : 2) {}
 
   Case make(int steps) {
-    Case made{{model()}, cube(n_, -2, 3), MatrixXd(steps, outputs_), MatrixXd(steps, n_),
+    Case made{{model()},
+              cube(n_, -2, 3),
+              MatrixXd(steps, outputs_),
+              MatrixXd(steps, n_),
               MatrixXd(steps, n_)};
     for (int k = 1; k < steps && kind_ == Kind::varying; ++k) made.models.push_back(model());
     const VectorXd home = VectorXd::Constant(n_, kind_ == Kind::far_away ? 5e6 : 0);
     if (kind_ == Kind::far_away) made.initial = cube(n_, 5e6 - 2, 5e6 + 3);
-    if (kind_ == Kind::unknown_start) made.initial = Set::unbounded(n_);
+    if (kind_ == Kind::unknown_start || (kind_ == Kind::exact_sensor && noises_ == 2))
+      made.initial = Set::unbounded(n_);
     if (kind_ == Kind::vague_start) made.initial = cube(n_, -1e9, 1e9);
     VectorXd x = home + matrix(n_, 1);
     for (int k = 0; k < steps; ++k) {

@@ -31,6 +31,10 @@ struct Pair {
 template <class Real>
 inline constexpr Real coefficient_range = static_cast<Real>(0x1p100);
 
+/// A smaller component of a normal is set to zero, for the same reason.
+template <class Real>
+inline constexpr Real negligible = static_cast<Real>(0x1p-250);
+
 /// Covers the relative error of `cross`, 34 roundings at most, and six more operations.
 template <class Real>
 inline constexpr Real cross_error = 40 * roundoff<Real>;
@@ -39,20 +43,21 @@ inline constexpr Real cross_error = 40 * roundoff<Real>;
 template <class Real>
 inline constexpr Real plain_error = 8 * roundoff<Real>;
 
-/// a.x b.y - a.y b.x to within two roundings (Kahan's method).
+/// a b - c d to within two roundings (Kahan's method).
 template <class Real>
-Real precise_cross(Pair<Real> a, Pair<Real> b) {
-  const Real product = a.y * b.x;
-  return std::fma(a.x, b.y, -product) + std::fma(-a.y, b.x, product);
+[[gnu::noinline, gnu::cold, gnu::const]] Real difference_of_products(Real a, Real b, Real c,
+                                                                     Real d) {
+  const Real product = c * d;
+  return std::fma(a, b, -product) + std::fma(-c, d, product);
 }
 
 /// Positive if b lies counterclockwise of a. The error is relative, so the sign is exact.
 template <class Real>
-inline Real cross(Pair<Real> a, Pair<Real> b) {
+[[gnu::always_inline]] inline Real cross(Pair<Real> a, Pair<Real> b) {
   const Real left = a.x * b.y;
   const Real right = a.y * b.x;
   if (32 * std::abs(left - right) < std::abs(left + right)) [[unlikely]] {
-    return precise_cross(a, b);
+    return difference_of_products(a.x, b.y, a.y, b.x);
   }
   return left - right;
 }
@@ -88,34 +93,35 @@ struct Edge {
   Pair<Real> normal;
   Offset<Real> offset;
   bool is_news = false;  ///< Whether it may say more than the prediction of its step did.
+  Real turn = 1;         ///< In a polygon, the cross product of the previous normal and this one.
 };
 
-/// Brings a nonzero normal back into range, for points with |x| <= reach.
+/// The edge with its nonzero normal brought back into range, for points with |x| <= reach.
 template <class Real>
-void rescale(Edge<Real>& edge, Pair<Real> reach, Real negligible) {
-  const Pair<Real> size = absolute(edge.normal);
-  const Real factor = 1 / power_of_two_near(std::max(size.x, size.y));
-  edge.normal = factor * edge.normal;
+[[gnu::cold]] Edge<Real> rescaled(Pair<Real> normal, Offset<Real> offset, Pair<Real> reach) {
+  const Real factor = 1 / power_of_two_near(std::max(std::abs(normal.x), std::abs(normal.y)));
+  normal = factor * normal;
   Real error = 0;
   for (const int i : {0, 1}) {
-    if (edge.normal[i] == 0 || std::abs(edge.normal[i]) >= negligible) continue;
-    edge.normal[i] = 0;
-    error = 2 * negligible * reach[i];
+    if (normal[i] == 0 || std::abs(normal[i]) >= negligible<Real>) continue;
+    normal[i] = 0;
+    error = 2 * negligible<Real> * reach[i];
   }
-  edge.offset = edge.offset.moved(factor, 0, 0, error);
+  return {normal, offset.moved(factor, 0, 0, error)};
 }
 
 /// Makes a computed edge fit for `cross`, or returns false if its normal is zero.
 template <class Real>
-inline bool normalize(Edge<Real>& edge, Pair<Real> reach) {
-  constexpr auto negligible = static_cast<Real>(0x1p-250);
-  const Pair<Real> size = absolute(edge.normal);
-  const Real large = std::max(size.x, size.y);
-  const Real small = std::min(size.x, size.y);
+[[gnu::always_inline]] inline bool normalize(Pair<Real>& normal, Offset<Real>& offset,
+                                             Pair<Real> reach) {
+  const Real large = std::max(std::abs(normal.x), std::abs(normal.y));
+  const Real small = std::min(std::abs(normal.x), std::abs(normal.y));
   if (large > coefficient_range<Real> || large < 1 / coefficient_range<Real> ||
-      (small < negligible && small != 0)) [[unlikely]] {
+      (small < negligible<Real> && small != 0)) [[unlikely]] {
     if (large == 0) return false;
-    rescale(edge, reach, negligible);
+    const Edge<Real> edge = rescaled(normal, offset, reach);
+    normal = edge.normal;
+    offset = edge.offset;
   }
   return true;
 }
@@ -139,7 +145,7 @@ struct Fan {
 
   /// Whether m can go, because it cuts no more than rounding off the corner of a and b. Lowers
   /// inner offsets so that the inner polygon does not grow, and each of its edges touches it.
-  bool absorbs(Offset<Real>& a, Offset<Real>& m, Offset<Real>& b) const {
+  [[gnu::always_inline]] bool absorbs(Offset<Real>& a, Offset<Real>& m, Offset<Real>& b) const {
     if (across <= 0) return false;
     const Real depth = after * a.outer + before * b.outer - across * m.outer;
     const Real inner_depth = after * a.inner + before * b.inner - across * m.inner;
@@ -197,6 +203,7 @@ struct Extent {
 template <class Real>
 struct AffineMap {
   Pair<Real> rows[2];
+  Real determinant = 0;  ///< To within two roundings.
   Pair<Real> shift;
   Pair<Real> slack;
   Pair<Real> error;  ///< Includes plain_error times the shift and the slack.

@@ -31,33 +31,45 @@ struct Residual {
   Real error = 0;  ///< What rounding adds, here and in six further operations.
 };
 
+/// The equation at x = centre with the inputs of step k, in twice the precision.
+template <class Real>
+[[gnu::noinline]] PreciseSum<Real> precise_residual(const Equation<Real>& equation,
+                                                    const Log<Real>& log, int k, Pair<Real> centre,
+                                                    Real target) {
+  PreciseSum<Real> sum;
+  sum.add_product(centre.x, equation.state.x);
+  sum.add_product(centre.y, equation.state.y);
+  for (const auto& [j, b] : equation.inputs) sum.add_product(log.u(k, j), b);
+  sum.add_product(equation.constant, 1);
+  sum.add_product(target, -1);
+  return sum;
+}
+
 /// Evaluates at x = centre with the inputs of step k. The slack holds for |x - centre| <= reach.
 template <class Real>
-inline Residual<Real> residual(const Equation<Real>& equation, const Log<Real>& log, int k,
-                               Pair<Real> centre, Pair<Real> reach, Real target) {
-  const auto add_terms = [&](auto& sum) {
-    sum.add_product(centre.x, equation.state.x);
-    sum.add_product(centre.y, equation.state.y);
-    for (const auto& [j, b] : equation.inputs) sum.add_product(log.u(k, j), b);
-    sum.add_product(equation.constant, 1);
-    sum.add_product(target, -1);
-  };
-  PlainSum<Real> plain;
-  add_terms(plain);
-  const Real spread = dot(absolute(equation.state), reach) + equation.size;
-  constexpr auto least_slack = static_cast<Real>(0x1p-500);  // Keeps shrinking sets normal.
-  Residual<Real> result{plain.value(),
-                        equation.slack + log.roundoff * (plain.magnitude() + spread) + least_slack,
-                        plain.error()};
-  if (plain.magnitude() > 256 * spread) {  // Far from the origin.
-    PreciseSum<Real> precise;
-    add_terms(precise);
-    result.value = precise.value();
-    result.error = precise.error();
+[[gnu::always_inline]] inline Residual<Real> residual(const Equation<Real>& equation,
+                                                      const Log<Real>& log, int k,
+                                                      Pair<Real> centre, Pair<Real> reach,
+                                                      Real target) {
+  Real value = dot(equation.state, centre) + (equation.constant - target);
+  Real size = dot(absolute(equation.state), absolute(centre)) +
+              (std::abs(equation.constant) + std::abs(target));
+  for (const auto& [j, b] : equation.inputs) {
+    value += b * log.u(k, j);
+    size += std::abs(b * log.u(k, j));
   }
-  result.error = (1 + plain_error<Real>)*(result.error + equation.error) +
-                 plain_error<Real> * (std::abs(result.value) + result.slack);
-  return result;
+  Real error = sum_error(size, equation.inputs.size() + 4);
+  const Real spread = dot(absolute(equation.state), reach) + equation.size;
+  if (size > 256 * spread) {  // Far from the origin.
+    const PreciseSum<Real> precise = precise_residual(equation, log, k, centre, target);
+    value = precise.value();
+    error = precise.error();
+  }
+  constexpr auto least_slack = static_cast<Real>(0x1p-500);  // Keeps shrinking sets normal.
+  const Real slack = equation.slack + least_slack + log.roundoff * (size + spread);
+  return {value, slack,
+          (1 + plain_error<Real>)*(error + equation.error) +
+              plain_error<Real> * (std::abs(value) + slack)};
 }
 
 template <class Real>
@@ -124,12 +136,16 @@ class Dynamics {
     for (int r = 0; r < state_count; ++r) {
       if (!assign_row(relation, r, state_count)) return false;
     }
+    const Pair<Real> first = equations_[0].state;
+    const Pair<Real> second = equations_[1].state;
+    determinant_ = difference_of_products(first.x, second.y, first.y, second.x);
     std::erase_if(generators_, [](Pair<Real> generator) { return generator.is_zero(); });
     return std::ranges::all_of(generators_, is_in_range<Real>);
   }
 
   [[nodiscard]] const Equation<Real>& equation(int i) const { return equations_[i]; }
   [[nodiscard]] const Array<Pair<Real>>& generators() const { return generators_; }
+  [[nodiscard]] Real determinant() const { return determinant_; }
 
  private:
   bool assign_row(const Relation<Real>& relation, int r, int state_count) {
@@ -159,6 +175,7 @@ class Dynamics {
   }
 
   Equation<Real> equations_[2];
+  Real determinant_ = 0;
   Array<Pair<Real>> generators_;
 };
 

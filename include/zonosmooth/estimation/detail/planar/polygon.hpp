@@ -2,12 +2,12 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <span>
 #include <utility>
 
-#include "zonosmooth/estimation/detail/planar/edge.hpp"
-#include "zonosmooth/lp/program.hpp"
+#include "zonosmooth/estimation/detail/planar/edge_ring.hpp"
 
 namespace zonosmooth::detail::planar {
 
@@ -18,106 +18,115 @@ class Polygon {
  public:
   static constexpr int dimension = 2;
 
-  [[nodiscard]] std::span<const Edge<Real>> edges() const { return edges_; }
-  void assign(std::span<const Edge<Real>> edges) { edges_.assign(edges.begin(), edges.end()); }
+  [[nodiscard]] std::span<const Edge<Real>> edges() const { return edges_.all(); }
+
+  /// Takes the edges of another polygon.
+  void assign(std::span<const Edge<Real>> edges) { edges_.assign(edges); }
 
   void assign(const Extent<Real>& box) {
-    edges_.assign({{{1, 0}, box.along[0]},
-                   {{0, 1}, box.along[1]},
-                   {{-1, 0}, box.against[0]},
-                   {{0, -1}, box.against[1]}});
+    edges_.assign(std::array<Edge<Real>, 4>{{{{1, 0}, box.along[0]},
+                                             {{0, 1}, box.along[1]},
+                                             {{-1, 0}, box.against[0]},
+                                             {{0, -1}, box.against[1]}}});
   }
 
   [[nodiscard]] Extent<Real> extent() const {
-    Extent<Real> box;
-    for (int i = 0, last = count() - 1; i < count(); last = i++) {
-      const Edge<Real>& a = edges_[last];
-      const Edge<Real>& b = edges_[i];
-      const auto implied = [&](Real before, Real after) {
-        return Fan<Real>{before, after, cross(a.normal, b.normal)}.implied(a.offset, b.offset);
-      };
-      const auto [ax, ay] = a.normal;
-      const auto [bx, by] = b.normal;
-      if (ay <= 0 && by > 0) box.along[0] = implied(-ay, by);
-      if (ax >= 0 && bx < 0) box.along[1] = implied(ax, -bx);
-      if (ay >= 0 && by < 0) box.against[0] = implied(ay, -by);
-      if (ax <= 0 && bx > 0) box.against[1] = implied(-ax, bx);
+    // The normals cross each half axis once. These are the first edges past each.
+    int past[4] = {};
+    Pair<Real> a = edges_[edges_.count() - 1].normal;
+    for (int i = 0; i < edges_.count(); ++i) {
+      const Pair<Real> b = edges_[i].normal;
+      past[0] += i * (int{a.y <= 0} & int{b.y > 0});
+      past[1] += i * (int{a.x >= 0} & int{b.x < 0});
+      past[2] += i * (int{a.y >= 0} & int{b.y < 0});
+      past[3] += i * (int{a.x <= 0} & int{b.x > 0});
+      a = b;
     }
-    return box;
+    const auto implied = [&](int i, int other_axis) {
+      const Edge<Real>& first = edges_[edges_.previous(i)];
+      const Edge<Real>& last = edges_[i];
+      return Fan<Real>{std::abs(first.normal[other_axis]), std::abs(last.normal[other_axis]),
+                       last.turn}
+          .implied(first.offset, last.offset);
+    };
+    return {{implied(past[0], 1), implied(past[1], 0)}, {implied(past[2], 1), implied(past[3], 0)}};
   }
 
   /// Intersects with a half-plane, or returns false if that is proved to leave nothing.
-  bool cut(Edge<Real> edge) {
-    auto [first, fan] = corner(edge.normal, cursor_);
-    int last = next(first);
+  bool cut(const Pair<Real>& direction, const Offset<Real>& limit, bool is_news = false) {
+    const Pair<Real> normal{direction.x, direction.y};
+    Offset<Real> offset{limit.outer, limit.inner};
+    auto [first, fan] = corner(normal, cursor_);
+    int last = edges_.next(first);
     cursor_ = first;
-    if (fan.absorbs(edges_[first].offset, edge.offset, edges_[last].offset)) return true;
+    if (fan.absorbs(edges_[first].offset, offset, edges_[last].offset)) return true;
 
-    for (Real turn = fan.before;; first = previous(first)) {
-      Edge<Real>& a = edges_[previous(first)];
+    Real before = fan.before;
+    for (;; first = edges_.previous(first)) {
+      Edge<Real>& a = edges_[edges_.previous(first)];
       Edge<Real>& m = edges_[first];
-      const Fan<Real> back{cross(a.normal, m.normal), turn, cross(a.normal, edge.normal)};
-      if (back.is_contradictory(a.offset, m.offset, edge.offset)) return false;
-      if (!back.absorbs(a.offset, m.offset, edge.offset)) break;
-      turn = back.across;
+      const Fan<Real> back{m.turn, before, cross(a.normal, normal)};
+      if (back.is_contradictory(a.offset, m.offset, offset)) return false;
+      if (!back.absorbs(a.offset, m.offset, offset)) break;
+      before = back.across;
     }
-    for (Real turn = fan.after;; last = next(last)) {
+    Real turn = fan.after;
+    for (;; last = edges_.next(last)) {
       Edge<Real>& m = edges_[last];
-      Edge<Real>& b = edges_[next(last)];
-      const Fan<Real> ahead{turn, cross(m.normal, b.normal), cross(edge.normal, b.normal)};
-      if (ahead.is_contradictory(edge.offset, m.offset, b.offset)) return false;
-      if (!ahead.absorbs(edge.offset, m.offset, b.offset)) break;
+      Edge<Real>& b = edges_[edges_.next(last)];
+      const Fan<Real> ahead{turn, b.turn, cross(normal, b.normal)};
+      if (ahead.is_contradictory(offset, m.offset, b.offset)) return false;
+      if (!ahead.absorbs(offset, m.offset, b.offset)) break;
       turn = ahead.across;
     }
-    spare_.clear();
-    for (int i = last; i != first; i = next(i)) spare_.push_back(edges_[i]);
-    spare_.push_back(edges_[first]);
-    spare_.push_back(edge);
-    edges_.swap(spare_);
-    cursor_ = count() - 1;
+    edges_[last].turn = turn;
+    cursor_ = edges_.open_between(first, last);
+    edges_[cursor_] = {normal, offset, is_news, before};
     return true;
   }
 
   /// Adds the segment from -generator to generator, which is not zero.
   void add_segment(Pair<Real> generator) {
     const Pair<Real> side = perpendicular(generator);
-    spare_.clear();
-    Real before = cross(edges_.back().normal, side);
-    for (int i = 0, last = count() - 1; i < count(); last = i++) {
-      const Edge<Real>& a = edges_[last];
-      const Edge<Real>& b = edges_[i];
+    spare_.restart(edges_.count() + 2);
+    const Edge<Real>* a = &edges_[edges_.count() - 1];
+    Real before = cross(a->normal, side);
+    for (const Edge<Real>& b : edges_.all()) {
       const Real now = cross(b.normal, side);  // Also b.normal . generator.
-      if ((before > 0 && now < 0) || (before < 0 && now > 0)) {
-        const Fan<Real> fan{std::abs(before), std::abs(now), cross(a.normal, b.normal)};
-        spare_.push_back(
-            {before > 0 ? side : -side, fan.implied(a.offset, b.offset), a.is_news || b.is_news});
+      Real turn = b.turn;
+      if (std::min(before, now) < 0 && std::max(before, now) > 0) {
+        const Fan<Real> fan{std::abs(before), std::abs(now), turn};
+        spare_.add(std::copysign(Real{1}, before) * side, fan.implied(a->offset, b.offset),
+                   a->is_news || b.is_news, fan.before);
+        turn = fan.after;
       }
-      spare_.push_back({b.normal, b.offset.grown(std::abs(now)), b.is_news});
+      spare_.add(b.normal, b.offset.grown(std::abs(now)), b.is_news, turn);
+      a = &b;
       before = now;
     }
-    edges_.swap(spare_);
+    std::swap(edges_, spare_);
   }
 
   /// Becomes its image, given that |x| <= reach on it. Returns false if rounding defeats that.
   bool transform(const AffineMap<Real>& map, Pair<Real> reach) {
     // With m = adj(A)' n, exactly m . (A x) = det(A) n . x, whether or not A is singular.
-    const Real determinant = precise_cross(map.rows[0], map.rows[1]);
+    const Real determinant = map.determinant;
     const Real sign = determinant < 0 ? -1 : 1;
     const Pair<Real> stretched = map.stretch(reach);
     const Pair<Real> error = map.error + cross_error<Real> * stretched;
     const Pair<Real> image_reach = stretched + absolute(map.shift) + map.slack + error;
-    mapped_.clear();
-    for (int i = 0; i < count(); ++i) {
-      const Edge<Real>& edge = edges_[sign > 0 ? i : count() - 1 - i];
-      const Pair<Real> normal =
+    spare_.restart(edges_.count());
+    for (int i = 0; i < edges_.count(); ++i) {
+      const Edge<Real>& edge = edges_[sign > 0 ? i : edges_.count() - 1 - i];
+      Pair<Real> normal =
           sign * Pair<Real>{cross(edge.normal, map.rows[1]), cross(map.rows[0], edge.normal)};
       const Pair<Real> size = absolute(normal);
-      Edge<Real> image{normal, edge.offset.moved(std::abs(determinant), dot(normal, map.shift),
-                                                 dot(size, map.slack), dot(size, error))};
-      if (normalize(image, image_reach)) mapped_.push_back(image);
+      Offset<Real> offset = edge.offset.moved(std::abs(determinant), dot(normal, map.shift),
+                                              dot(size, map.slack), dot(size, error));
+      if (normalize(normal, offset, image_reach)) spare_.add(normal, offset, false, 0);
     }
-    if (determinant != 0 && has_blunt_corners(mapped_, map.slack + error)) {
-      edges_.swap(mapped_);
+    if (determinant != 0 && link(spare_, map.slack + error)) {
+      std::swap(edges_, spare_);
       return true;
     }
 
@@ -128,41 +137,39 @@ class Polygon {
       box.against[i] = support(-map.rows[i]).moved(1, -map.shift[i], map.slack[i], map.error[i]);
     }
     assign(box);
-    return std::ranges::all_of(mapped_, [&](const Edge<Real>& edge) { return cut(edge); });
+    return std::ranges::all_of(
+        spare_.all(), [&](const Edge<Real>& edge) { return cut(edge.normal, edge.offset); });
   }
 
   /// Drops the edges that rounding has pushed off the polygon, which would mislead `cut`.
   void prune() {
-    for (int i = 0, checked = 0; checked < count();) {
-      Edge<Real>& a = edges_[previous(i)];
+    for (int i = 0, checked = 0; checked < edges_.count();) {
+      Edge<Real>& a = edges_[edges_.previous(i)];
       Edge<Real>& m = edges_[i];
-      Edge<Real>& b = edges_[next(i)];
-      const Fan<Real> fan{cross(a.normal, m.normal), cross(m.normal, b.normal),
-                          cross(a.normal, b.normal)};
+      Edge<Real>& b = edges_[edges_.next(i)];
+      const Fan<Real> fan{m.turn, b.turn, cross(a.normal, b.normal)};
       if (fan.absorbs(a.offset, m.offset, b.offset)) [[unlikely]] {
-        edges_.erase(edges_.begin() + i);
-        i = previous(i);
-        checked = std::clamp(checked - 1, 0, count() - 2);  // Both neighbours need a new look.
+        b.turn = fan.across;
+        edges_.erase(i);
+        i = edges_.previous(i);
+        checked = std::clamp(checked - 1, 0, edges_.count() - 2);  // Look at both neighbours again.
       } else {
-        i = next(i);
+        i = edges_.next(i);
         ++checked;
       }
     }
   }
 
  private:
-  [[nodiscard]] int count() const { return edges_.count(); }
-  [[nodiscard]] int next(int i) const { return i + 1 == count() ? 0 : i + 1; }
-  [[nodiscard]] int previous(int i) const { return (i == 0 ? count() : i) - 1; }
-
   /// The edge whose normal is the last one not past `direction`, searched from `start`.
-  [[nodiscard]] std::pair<int, Fan<Real>> corner(Pair<Real> direction, int start) const {
-    int i = start < count() ? start : 0;
+  [[nodiscard, gnu::always_inline]] std::pair<int, Fan<Real>> corner(Pair<Real> direction,
+                                                                     int start) const {
+    int i = start < edges_.count() ? start : 0;
     Real before = cross(edges_[i].normal, direction);
-    for (;; i = next(i)) {
-      const Pair<Real> normal = edges_[next(i)].normal;
-      const Real after = cross(direction, normal);
-      if (before >= 0 && after > 0) return {i, {before, after, cross(edges_[i].normal, normal)}};
+    for (;; i = edges_.next(i)) {
+      const Edge<Real>& b = edges_[edges_.next(i)];
+      const Real after = cross(direction, b.normal);
+      if (after > 0 && before >= 0) return {i, {before, after, b.turn}};
       before = -after;
     }
   }
@@ -170,16 +177,16 @@ class Polygon {
   [[nodiscard]] Offset<Real> support(Pair<Real> direction) const {
     if (direction.is_zero()) return {};
     const auto [i, fan] = corner(direction, 0);
-    return fan.implied(edges_[i].offset, edges_[next(i)].offset);
+    return fan.implied(edges_[i].offset, edges_[edges_.next(i)].offset);
   }
 
-  /// False if rounding has spoilt the order of the normals, or if a corner is so sharp that
-  /// widening its sides by `margin` moves it much further.
-  static bool has_blunt_corners(const Array<Edge<Real>>& edges, Pair<Real> margin) {
-    Pair<Real> a = edges.back().normal;
-    for (const Edge<Real>& edge : edges) {
-      const Pair<Real> b = edge.normal;
-      const Real turn = cross(a, b);
+  /// Sets the edges' turns. Returns false if rounding has spoilt the order of the normals, or if a
+  /// corner is so sharp that widening its sides by `margin` moves it much further.
+  static bool link(EdgeRing<Real>& edges, Pair<Real> margin) {
+    Pair<Real> a = edges[edges.count() - 1].normal;
+    for (int i = 0; i < edges.count(); ++i) {
+      const Pair<Real> b = edges[i].normal;
+      const Real turn = edges[i].turn = cross(a, b);
       if (turn <= 0 || -a.x * b.x * margin.x > 128 * turn * margin.y ||
           -a.y * b.y * margin.y > 128 * turn * margin.x) {
         return false;
@@ -189,9 +196,8 @@ class Polygon {
     return true;
   }
 
-  Array<Edge<Real>> edges_;
-  Array<Edge<Real>> spare_;
-  Array<Edge<Real>> mapped_;
+  EdgeRing<Real> edges_;
+  EdgeRing<Real> spare_;
   int cursor_ = 0;  ///< Where the last cut fell. The next one is often close by.
 };
 

@@ -46,7 +46,7 @@ class Recursion {
 
  private:
   /// What is stored for the backward pass, on average. Beyond that, sets are computed again.
-  static constexpr std::size_t edges_per_step = 12;
+  static constexpr std::size_t edges_per_step = 10;
 
   bool forward() {
     for (int k = 0; k < request_.steps && proceed(k, k); ++k) {
@@ -103,6 +103,7 @@ class Recursion {
   Verdict advance(Set& set, int k) {
     if (k == 0 && start_) {
       assign_box(set, start_->ranges);
+      note_size_of_terms(set.frame);
     } else {
       if (k == 0) assign_box(set, {Interval<Real>{0, 0}, Interval<Real>{0, 0}});
       const Dynamics<Real>* dynamics = reader_.arrival(k);
@@ -125,6 +126,16 @@ class Recursion {
     }
     set.frame.reach = set.frame.scale = set.extent.reach();
     set.shape.assign(set.extent);
+  }
+
+  /// Exact readings make the start box a point, which resolves only the last bits of the states.
+  void note_size_of_terms(Frame<Real>& frame) {
+    const Dynamics<Real>* dynamics = request_.steps > 1 ? reader_.arrival(1) : nullptr;
+    const Pair<Real> size = absolute(frame.centre);
+    for (int i = 0; i < Shape::dimension; ++i) {
+      const Real next = dynamics == nullptr ? 0 : dot(absolute(dynamics->equation(i).state), size);
+      frame.former_scale[i] = (size[i] + next) / 256;
+    }
   }
 
   void tighten_hulls(int k) {

@@ -24,10 +24,10 @@ class Segment {
   [[nodiscard]] Extent<Real> extent() const { return {{ends_[0].offset}, {ends_[1].offset}}; }
 
   /// Intersects with a half-line, or returns false if that is proved to leave nothing.
-  bool cut(const Edge<Real>& edge) {
-    const Offset<Real> offset = edge.offset.moved(1 / std::abs(edge.normal.x), 0, 0, 0);
-    Edge<Real>& end = ends_[edge.normal.x > 0 ? 0 : 1];
-    end.is_news = end.is_news || offset.inner < end.offset.outer;
+  bool cut(Pair<Real> normal, Offset<Real> limit, bool is_news) {
+    const Offset<Real> offset = limit.moved(1 / std::abs(normal.x), 0, 0, 0);
+    Edge<Real>& end = ends_[normal.x > 0 ? 0 : 1];
+    end.is_news = end.is_news || (is_news && offset.inner < end.offset.outer);
     end.offset = {std::min(end.offset.outer, offset.outer),
                   std::min(end.offset.inner, offset.inner)};
     return !(ends_[0].offset.outer < -ends_[1].offset.outer);

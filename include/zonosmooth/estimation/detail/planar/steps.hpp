@@ -61,6 +61,7 @@ template <int dimension, class Real>
 inline AffineMap<Real> step_map(const Dynamics<Real>& dynamics, const Log<Real>& log, int k,
                                 const Frame<Real>& from, Pair<Real> next_centre) {
   AffineMap<Real> map;
+  map.determinant = dynamics.determinant();
   for (int i = 0; i < dimension; ++i) {
     const Equation<Real>& equation = dynamics.equation(i);
     const Residual<Real> shift =
@@ -112,7 +113,7 @@ Verdict correct(StateSet<Real, Shape>& set, const Strips<Real>& strips, const Lo
       const Offset<Real> offset = Offset<Real>{room, room}.moved(1, -sign * at_centre.value,
                                                                  at_centre.slack, at_centre.error);
       if (equation.state.is_zero()) return !(offset.outer < 0);
-      return set.shape.cut({sign * equation.state, offset, true});
+      return set.shape.cut(sign * equation.state, offset, true);
     };
     if (!cut(1, -equation.noise.lower) || !cut(-1, equation.noise.upper)) return Verdict::empty;
   }
@@ -133,15 +134,15 @@ Verdict refine(StateSet<Real, Shape>& set, StateSet<Real, Shape>& later,
   for (const Pair<Real> generator : dynamics.generators()) later.shape.add_segment(generator);
   for (const Edge<Real>& edge : later.shape.edges()) {
     if (!edge.is_news) continue;  // It came from this very set.
-    const Pair<Real> normal{cross(edge.normal, perpendicular(first_column)),
-                            cross(edge.normal, perpendicular(second_column))};
+    Pair<Real> normal{cross(edge.normal, perpendicular(first_column)),
+                      cross(edge.normal, perpendicular(second_column))};
     const Pair<Real> size = absolute(edge.normal);
     const Real error =
         dot(size, map.error) + cross_error<Real> * dot(absolute(normal), set.frame.reach);
-    Edge<Real> preimage{
-        normal, edge.offset.moved(1, -dot(edge.normal, map.shift), dot(size, map.slack), error),
-        true};
-    if (normalize(preimage, set.frame.reach) && !set.shape.cut(preimage)) return Verdict::empty;
+    Offset<Real> offset =
+        edge.offset.moved(1, -dot(edge.normal, map.shift), dot(size, map.slack), error);
+    if (normalize(normal, offset, set.frame.reach) && !set.shape.cut(normal, offset, true))
+      return Verdict::empty;
   }
   set.extent = set.shape.extent();
   return set.extent.is_usable() ? Verdict::done : Verdict::failed;
