@@ -42,6 +42,10 @@ class Sweep {
   [[nodiscard]] Index size() const { return 2 * states_ * steps_; }
   [[nodiscard]] double timed_seconds() const { return run_.seconds; }
 
+  [[nodiscard]] double mean_seconds() const {
+    return run_.seconds / static_cast<double>(std::max<Index>(std::ssize(run_.bounds), 1));
+  }
+
   void time_all() { time_stretch(0, size()); }
 
   /// Times a stretch in each of 2n equal parts of the sweep, so every direction gets its share. The
@@ -61,8 +65,7 @@ class Sweep {
   /// The cold start, and the mean time of a bound for each bound.
   [[nodiscard]] ClpRun extrapolated() const {
     ClpRun whole = run_;
-    const auto timed = static_cast<double>(std::max<Index>(std::ssize(run_.bounds), 1));
-    whole.seconds = start_seconds_ + run_.seconds * static_cast<double>(size()) / timed;
+    whole.seconds = start_seconds_ + mean_seconds() * static_cast<double>(size());
     return whole;
   }
 
@@ -104,8 +107,8 @@ class Sweep {
   double start_seconds_ = 0;
 };
 
-/// Whether sweeping the steps beats sweeping the directions, on the start of the log.
-bool prefers_steps(Workload workload) {
+/// The time of sweeping the steps over that of sweeping the directions, on the start of the log.
+double compare_orders(Workload workload) {
   constexpr Index trial_steps = 100;
   workload.y = workload.y.topRows(std::min(workload.steps(), trial_steps)).eval();
   const TrajectoryLp lp(workload);
@@ -117,22 +120,20 @@ bool prefers_steps(Workload workload) {
     by_direction.time_sample(by_step.timed_seconds() + least_seconds);
   } while (std::max(by_step.timed_seconds(), by_direction.timed_seconds()) < least_seconds &&
            workload.steps() > 1);
-  return by_step.timed_seconds() <= by_direction.timed_seconds();
+  return by_step.mean_seconds() / by_direction.mean_seconds();
 }
 
-}  // namespace
-
-ClpRun run_clp(const Workload& workload, double budget) {
+ClpRun run_in_order(const Workload& workload, bool sweeps_steps, double budget) {
   const TrajectoryLp lp(workload);
-  Sweep sample(workload, lp, prefers_steps(workload));
+  Sweep sample(workload, lp, sweeps_steps);
   const double end = cpu_seconds() + budget;
   sample.time_sample();
-  if (const ClpRun pilot = sample.extrapolated(); pilot.seconds <= budget) {
+  if (sample.extrapolated().seconds <= budget) {
     // A short sweep is repeated, and the best time counts.
     ClpRun best{.seconds = unlimited};
     for (int repeat = 0; repeat < 10 && (repeat == 0 || cpu_seconds() + best.seconds < end);
          ++repeat) {
-      Sweep whole(workload, lp, pilot.sweeps_steps);
+      Sweep whole(workload, lp, sweeps_steps);
       whole.time_all();
       if (const ClpRun run = whole.extrapolated(); run.seconds < best.seconds) best = run;
     }
@@ -140,6 +141,17 @@ ClpRun run_clp(const Workload& workload, double budget) {
   }
   while (cpu_seconds() < end) sample.time_sample();
   return sample.extrapolated();
+}
+
+}  // namespace
+
+ClpRun run_clp(const Workload& workload, double budget) {
+  constexpr double clear_lead = 1.5;
+  const double ratio = compare_orders(workload);
+  if (ratio > clear_lead || ratio < 1 / clear_lead)
+    return run_in_order(workload, ratio < 1, budget);
+  return std::ranges::min(run_in_order(workload, true, budget),
+                          run_in_order(workload, false, budget), {}, &ClpRun::seconds);
 }
 
 }  // namespace suite
