@@ -62,16 +62,18 @@ struct Tally {
 };
 
 /// The plain rule to compare with: refuse each reading that contradicts those before it.
-std::vector<zs::Reading> drop_newest(const System& system, MatrixXd y) {
+std::vector<zs::Reading> drop_newest(const System& system, const MatrixXd& y) {
   std::vector<zs::Reading> dropped;
-  zs::Stream<double> stream(system.model, system.initial, 0, {.tolerance = 1e-3});
+  zs::Stream<double> stream(system.model, system.initial);
   for (Index k = 0; k < y.rows(); ++k) {
-    while (stream.push(y.row(k)) == zs::Status::inconsistent) {
-      Index j = y.cols() - 1;
-      while (std::isnan(y(k, j))) --j;
-      if (!stream.conflict().empty()) j = stream.conflict().back().output;
-      y(k, j) = std::numeric_limits<double>::quiet_NaN();
-      dropped.push_back({k, j});
+    // Bit j of the mask blanks output j. With one or two outputs, fewer blanks come first.
+    for (unsigned mask = 0; stream.steps() == k; ++mask) {
+      VectorXd row = y.row(k);
+      for (Index j = 0; j < row.size(); ++j) row(j) = (mask >> j & 1U) != 0 ? std::nan("") : row(j);
+      if (stream.push(row) == zs::Status::inconsistent) continue;
+      for (Index j = 0; j < row.size(); ++j) {
+        if (std::isnan(row(j))) dropped.push_back({k, j});
+      }
     }
   }
   return dropped;
@@ -118,21 +120,21 @@ void measure_loss() {
     for (const Index lag : {0, 10}) {
       zs::Stream<double> stream(system.model, system.initial, lag);
       std::vector<double> excess;
-      double stream_sum = 0;
-      double whole_sum = 0;
+      double over_whole = 0;
+      double over_same = 0;
       for (Index k = 0; k < steps && stream.push(y.row(k)) != zs::Status::inconsistent; ++k) {
         if ((k + 1) % stride != 0) continue;
         const VectorXd width = stream.smoothed()->hull.width();
         const auto batch = zs::smooth(system.model, system.initial, y.topRows(k + 1));
         for (Index i = 0; i < width.size(); ++i) {
           excess.push_back(width(i) / batch.hull(k - lag).width()(i) - 1);
-          stream_sum += width(i) / whole.hull(k - lag).width()(i) - 1;
-          whole_sum += excess.back();
+          over_whole += width(i) / whole.hull(k - lag).width()(i) - 1;
+          over_same += excess.back();
         }
       }
       const auto count = static_cast<double>(excess.size());
       std::printf("| %s | %td | %.1e | %.1e | %.1e |\n", system.name.c_str(), lag,
-                  whole_sum / count, std::ranges::max(excess), stream_sum / count);
+                  over_same / count, std::ranges::max(excess), over_whole / count);
     }
   }
 }
@@ -186,8 +188,8 @@ void measure_time() {
       " Memory growth, kB | Not ok, or truth missed |\n|---|--:|--:|--:|--:|--:|--:|--:|");
   for (const Index lag : {0, 10}) time_stream(paper(), lag, 1'000'000);
   time_stream(tracker(), 10, 1'000'000);
-  time_stream(biased_sensor(), 10, 10'000);
-  time_stream(oscillators(), 10, 10'000);
+  time_stream(biased_sensor(), 10, 3'000);
+  time_stream(oscillators(), 10, 3'000);
 }
 
 }  // namespace

@@ -59,8 +59,8 @@ class Stream {
   /// The same with a model for this step only. It observes x[k] and takes it to x[k+1].
   [[nodiscard]] Status push(const LinearModel<Scalar>& model, const VectorRef<Scalar>& y,
                             const VectorRef<Scalar>& u = Vector<Scalar>()) {
-    take_in(y, u);
     detail::validate(model, size_, steps_);
+    take_in(y, u);
     return conclude(group_.offer(detail::to_stage(model), y_, u_));
   }
 
@@ -99,7 +99,11 @@ class Stream {
 
   /// After a refusal: readings that cannot all be true if those in the summary are. They may be
   /// none if the misfit is a matter of rounding. Empty after a step was taken.
-  [[nodiscard]] const std::vector<Reading>& conflict() const { return conflict_; }
+  [[nodiscard]] std::vector<Reading> conflict() const {
+    std::vector<Reading> readings = conflict_.empty() ? group_.explain(y_, u_) : conflict_;
+    for (Reading& reading : readings) reading.step += steps_ - group_.steps();
+    return readings;
+  }
 
  private:
   using Real = detail::Working<Scalar>;
@@ -138,7 +142,6 @@ class Stream {
     conflict_.clear();
     if (conflict) {
       conflict_ = std::move(conflict->readings);
-      for (Reading& reading : conflict_) reading.step += steps_ - group_.steps();
       return Status::inconsistent;
     }
     ++steps_;

@@ -2,9 +2,10 @@
 #pragma once
 
 #include <memory>
-#include <numeric>
 #include <optional>
+#include <span>
 #include <utility>
+#include <vector>
 
 #include "zonosmooth/estimation/detail/stream/block_stream.hpp"
 #include "zonosmooth/estimation/detail/stream/regroup.hpp"
@@ -34,11 +35,13 @@ class BlockGroup {
 
   /// Appends a step to every block, or to none if there is a conflict.
   std::optional<Conflict> offer(const Vector<Real>& y, const Vector<Real>& u) {
+    refusal_.reset();
     return offer_parts(usual_parts_, y, u);
   }
 
   /// A stage that ties blocks together makes all of them one from then on.
   std::optional<Conflict> offer(Stage<Real> stage, const Vector<Real>& y, const Vector<Real>& u) {
+    refusal_.reset();
     if (blocks_.count() == 1) return offer_parts(std::span(&stage, 1), y, u);
     if (const auto parts = split_stage(grouping_, stage)) return offer_parts(*parts, y, u);
     Array<const Backlog<Real>*> backlogs;
@@ -52,12 +55,26 @@ class BlockGroup {
     return {};
   }
 
+  /// The readings of the last conflict, if it named none. That takes far longer than a step.
+  [[nodiscard]] std::vector<Reading> explain(const Vector<Real>& y, const Vector<Real>& u) const {
+    if (!refusal_) return {};
+    Backlog<Real> backlog = blocks_[refusal_->block]->backlog();
+    backlog.append(refusal_->stage, y, u);
+    return ProgramTrack<Real>(backlog).fit().value_or(Conflict{}).readings;
+  }
+
  private:
+  struct Refusal {
+    int block = 0;
+    Stage<Real> stage;
+  };
+
   std::optional<Conflict> offer_parts(std::span<const Stage<Real>> parts, const Vector<Real>& y,
                                       const Vector<Real>& u) {
     for (int b = 0; b < blocks_.count(); ++b) {
       std::optional<Conflict> conflict = blocks_[b]->offer(parts.begin()[b], y, u);
       if (!conflict) continue;
+      if (conflict->readings.empty()) refusal_ = {b, parts.begin()[b]};
       for (; b >= 0; --b) blocks_[b]->retract();
       return conflict;
     }
@@ -68,6 +85,7 @@ class BlockGroup {
   Array<Stage<Real>> usual_parts_;
   Chain<Real> grouping_;
   Blocks blocks_;
+  std::optional<Refusal> refusal_;
   int state_count_;
   Real tolerance_;
 };

@@ -29,16 +29,15 @@ class BlockStream {
 
   [[nodiscard]] const Backlog<Real>& backlog() const { return backlog_; }
 
-  /// Appends a step, and returns a conflict if it is proved to contradict the others.
+  /// Appends a step, and returns a conflict if it is proved to contradict the others. One that
+  /// polygons have found names no readings.
   std::optional<Conflict> offer(Stage<Real> stage, const Vector<Real>& y, const Vector<Real>& u) {
     const bool had_polygons = has_polygons();
     backlog_.append(std::move(stage), y, u);
     const planar::Verdict verdict =
         had_polygons ? polygons_->advance(backlog_) : planar::Verdict::failed;
     if (verdict == planar::Verdict::done) return {};
-    std::optional<Conflict> conflict = programs().fit();
-    if (!conflict && verdict == planar::Verdict::empty) conflict = Conflict{newest()};
-    return conflict;
+    return verdict == planar::Verdict::empty ? Conflict{newest()} : programs().fit();
   }
 
   void retract() {
@@ -77,7 +76,7 @@ class BlockStream {
     for (int i = 0; i < backlog_.state_count(); ++i) {
       SparseVector<Real> axis;
       axis.push_back({i, 1});
-      const auto [deviation, is_exact] = programs_->range(k, std::move(axis), tolerance_);
+      const auto [deviation, is_exact] = programs_->range(k, axis, tolerance_);
       const Real reference = programs_->reference(k, i);
       backlog_.narrow(k, i, plus(deviation, {reference, reference}));
       is_tight = is_tight && is_exact;

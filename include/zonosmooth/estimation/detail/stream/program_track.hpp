@@ -40,19 +40,26 @@ class ProgramTrack {
   };
 
   /// Holds direction . (x[k] - reference), given all steps. The track must be complete.
-  Range range(int k, SparseVector<Real> direction, Real tolerance) {
-    const Side up = maximise(k, direction, tolerance);
+  Range range(int k, const SparseVector<Real>& direction, Real tolerance) {
+    SparseVector<Real> opposite = direction;
     Real scale = 0;
-    for (auto& [i, d] : direction) {
+    for (auto& [i, d] : opposite) {
       scale += std::abs(d) * trajectory_.scale(trajectory_.first_state(k) + i);
       d = -d;
     }
-    const Side down = maximise(k, direction, tolerance);
-    const auto finite = [](Real bound) { return std::isinf(bound) ? 0 : bound; };
-    const Real width = finite(up.bound) + finite(down.bound);
-    const Real allowed = tolerance * width + Tolerances<Real>::feasibility * (scale + width);
-    return {{-down.bound, up.bound},
-            std::max(up.excess, down.excess) <= allowed && !finder_.is_doubtful()};
+    Range result;
+    for (const bool is_careful : {false, true}) {
+      const Side up = maximise(k, direction, tolerance, is_careful);
+      const Side down = maximise(k, opposite, tolerance, is_careful);
+      const auto finite = [](Real bound) { return std::isinf(bound) ? 0 : bound; };
+      const Real width = finite(up.bound) + finite(down.bound);
+      const Real allowed = tolerance * width + Tolerances<Real>::feasibility * (scale + width);
+      result.deviation = meet(result.deviation, {-down.bound, up.bound});
+      result.is_tight = std::max(up.excess, down.excess) <= allowed;
+      if (result.is_tight) break;
+    }
+    result.is_tight = result.is_tight && !finder_.is_doubtful();
+    return result;
   }
 
  private:
@@ -63,7 +70,7 @@ class ProgramTrack {
 
   /// What the certificate leaves open is bounded by the backlog's hulls. A long backlog is entered
   /// from its end, as far as the pinned state at the cut still matters.
-  Side maximise(int k, const SparseVector<Real>& direction, Real tolerance) {
+  Side maximise(int k, const SparseVector<Real>& direction, Real tolerance, bool is_careful) {
     const SupportQuery<Real> query{.hull = [&](int step, int i) { return backlog_.hull(step, i); }};
     for (int margin = 64;; margin *= 2) {
       load({k < 2 * margin ? 0 : k - margin, backlog_.steps() - 1});
@@ -72,7 +79,7 @@ class ProgramTrack {
         term.index = window_.column(trajectory_.first_state(k) + term.index);
       }
       if (simplex_.maximise(objective_, tolerance / 4) == Outcome::unbounded) return {};
-      const Certificate<Real>& proof = certifier_.certify(window_.program, simplex_, objective_);
+      const Certificate<Real>& proof = certify(is_careful);
       const auto open = [&] { return open_terms(proof, window_, trajectory_, query); };
       const Real share = std::max(tolerance / 4, Tolerances<Real>::feasibility);
       const auto is_closed = [&] { return open() <= share * std::abs(proof.bound); };
@@ -84,6 +91,16 @@ class ProgramTrack {
       bound = std::max(bound, Real{0});
       return {bound, bound - std::max(proof.attained, Real{0}) - 2 * proof.slack};
     }
+  }
+
+  /// With care, the optimum is found again from a fresh factorisation, and its proof is refined.
+  const Certificate<Real>& certify(bool is_careful) {
+    if (!is_careful) return certifier_.certify(window_.program, simplex_, objective_);
+    simplex_.refresh();
+    simplex_.maximise(objective_, 0);
+    certifier_.certify(window_.program, simplex_, objective_);
+    certifier_.recheck(window_.program, simplex_, objective_);
+    return certifier_.refine(window_.program, simplex_, objective_);
   }
 
   void load(Stretch stretch) {
