@@ -90,6 +90,14 @@ TEST(Polygons, PullBackThroughASingularMatrix) {
   expect_hulls(log.by_polygons(Horizon::smoother), {{0.5, 1}, {0.5, 1}, {1.5, 2}, {3, 4}});
 }
 
+TEST(Polygons, ApplyAConstraintGivenByHalfSpaces) {
+  Case log{{cart(0, 0.5)}, cube(2, 0, 4), MatrixXd{{missing}, {missing}}};
+  log.models[0].state_constraint =
+      Set::from_halfspaces(MatrixXd{{1, 1}, {0, -2}}, VectorXd{{3.0, -1.0}});
+  expect_hulls(log.by_polygons(Horizon::filter), {{0, 2.5}, {0.5, 3}, {0.5, 2.5}, {0.5, 1.5}});
+  expect_hulls(log.by_polygons(Horizon::smoother), {{0, 2}, {0.5, 1.5}, {0.5, 2.5}, {0.5, 1.5}});
+}
+
 TEST(Polygons, KeepFineDetailFarFromTheOrigin) {
   constexpr double far = 0x1p23;
   constexpr double fine = 0x1p-7;

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <optional>
 
-#include "zonosmooth/estimation/detail/planar/equations.hpp"
+#include "zonosmooth/estimation/detail/planar/chain_reader.hpp"
 
 namespace zonosmooth::detail::planar {
 

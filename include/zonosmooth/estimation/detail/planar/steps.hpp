@@ -4,7 +4,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "zonosmooth/estimation/detail/planar/equations.hpp"
+#include "zonosmooth/estimation/detail/planar/dynamics.hpp"
+#include "zonosmooth/estimation/detail/planar/strips.hpp"
 #include "zonosmooth/lp/tolerances.hpp"
 
 namespace zonosmooth::detail::planar {

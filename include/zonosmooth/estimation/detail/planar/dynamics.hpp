@@ -1,0 +1,66 @@
+// The transition of one step, as a matrix and the generators of its noise.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "zonosmooth/estimation/detail/planar/equation.hpp"
+
+namespace zonosmooth::detail::planar {
+
+/// One equation for each entry of the next state, with noise from a zonotope centred on zero.
+template <class Real>
+class Dynamics {
+ public:
+  /// Returns false if the noise is unbounded or constrained, or a coefficient is out of range. The
+  /// relation must outlive its use here.
+  bool assign(const Relation<Real>& relation, int state_count) {
+    if (relation.rows.count() != state_count) return false;
+    generators_.fill(relation.factors.count());
+    for (int r = 0; r < state_count; ++r) {
+      if (!assign_row(relation, r, state_count)) return false;
+    }
+    const Pair<Real> first = equations_[0].state;
+    const Pair<Real> second = equations_[1].state;
+    determinant_ = difference_of_products(first.x, second.y, first.y, second.x);
+    std::erase_if(generators_, [](Pair<Real> generator) { return generator.is_zero(); });
+    return std::ranges::all_of(generators_, is_in_range<Real>);
+  }
+
+  [[nodiscard]] const Equation<Real>& equation(int i) const { return equations_[i]; }
+  [[nodiscard]] const Array<Pair<Real>>& generators() const { return generators_; }
+  [[nodiscard]] Real determinant() const { return determinant_; }
+
+ private:
+  bool assign_row(const Relation<Real>& relation, int r, int state_count) {
+    const auto [target, offset, slack] = relation.rows[r];
+    if (target == Relation<Real>::no_target) return false;
+    Equation<Real>& equation = equations_[target];
+    equation = {.inputs = relation.inputs[r], .target = target, .slack = slack};
+    PreciseSum<Real> constant;
+    constant.add_product(offset, 1);
+    for (const auto& [index, value] : relation.terms[r]) {
+      if (index < state_count) {
+        equation.state[index] = value;
+        continue;
+      }
+      const auto [lower, upper] = relation.factors[index - state_count];
+      if (!(lower <= upper && std::isfinite(upper - lower))) return false;
+      const Real middle = lower / 2 + upper / 2;
+      const Real generator = value * std::max(upper - middle, middle - lower);
+      constant.add_product(middle, value);
+      generators_[index - state_count][target] = generator;
+      equation.size += std::abs(generator);
+    }
+    equation.constant = constant.value();
+    equation.noise = {-equation.size, equation.size};
+    equation.error = constant.error() + sum_error(2 * equation.size, relation.terms[r].size());
+    return is_in_range(equation.state) && std::isfinite(equation.error + slack);
+  }
+
+  Equation<Real> equations_[2];
+  Real determinant_ = 0;
+  Array<Pair<Real>> generators_;
+};
+
+}  // namespace zonosmooth::detail::planar

@@ -1,0 +1,82 @@
+// The readings and constraints of one step, as strips in the plane.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "zonosmooth/estimation/detail/planar/equation.hpp"
+
+namespace zonosmooth::detail::planar {
+
+/// Equations whose noises are independent: each confines the state to a strip or a half-plane.
+template <class Real>
+class Strips {
+ public:
+  /// Returns false if two rows share a factor or a coefficient is out of range. The relation must
+  /// outlive its use here.
+  bool assign(const Relation<Real>& relation, int state_count) {
+    equations_.clear();
+    is_used_.fill(relation.factors.count());
+    state_of_.resize_to(state_count);
+    std::iota(state_of_.begin(), state_of_.end(), 0);
+    state_of_.resize(state_of_.size() + relation.factors.size(), -1);
+    is_alias_.fill(relation.rows.count());
+    for (int r = 0; r < relation.rows.count(); ++r)
+      is_alias_[r] = note_alias(relation, r, state_count) ? 1 : 0;
+    for (int r = 0; r < relation.rows.count(); ++r) {
+      if (is_alias_[r] != 0) continue;
+      const auto [target, offset, slack] = relation.rows[r];
+      Equation<Real> equation{
+          .inputs = relation.inputs[r], .target = target, .constant = offset, .slack = slack};
+      for (const auto& [index, value] : relation.terms[r]) {
+        if (state_of_[index] >= 0) {
+          if (std::exchange(equation.state[state_of_[index]], value) != 0) return false;
+          continue;
+        }
+        const Interval<Real> range = relation.factors[index - state_count];
+        if (is_used_[index - state_count]++ != 0 || range.lower > range.upper) return false;
+        const Interval<Real> term = times(value, range);
+        equation.noise = plus(equation.noise, term);
+        equation.size += finite_size(term);
+      }
+      if (!is_in_range(equation.state) || !std::isfinite(equation.size + slack)) return false;
+      equation.error = sum_error(4 * equation.size, relation.terms[r].size());
+      equations_.push_back(equation);
+    }
+    return true;
+  }
+
+  [[nodiscard]] const Array<Equation<Real>>& equations() const { return equations_; }
+
+ private:
+  /// Whether row r only makes a free factor another name for a state, as `from_halfspaces` does.
+  bool note_alias(const Relation<Real>& relation, int r, int state_count) {
+    const Entries<Real> terms = relation.terms[r];
+    const auto [target, offset, slack] = relation.rows[r];
+    if (target >= 0 || offset != 0 || slack != 0 || terms.size() != 2 ||
+        !relation.inputs[r].empty())
+      return false;
+    const Entry<Real> state = terms[0];
+    const Entry<Real> factor = terms[1];
+    if (state.index >= state_count || state_of_[factor.index] >= 0 ||
+        state.value != -factor.value ||
+        relation.factors[factor.index - state_count] != Interval<Real>{})
+      return false;
+    state_of_[factor.index] = state.index;
+    return true;
+  }
+
+  static Real finite_size(const Interval<Real>& range) {
+    const auto size = [](Real end) { return std::isinf(end) ? 0 : std::abs(end); };
+    return std::max(size(range.lower), size(range.upper));
+  }
+
+  Array<Equation<Real>> equations_;
+  Array<int> state_of_;  ///< For each term's index, the state that it stands for, or -1.
+  Array<char> is_alias_;
+  Array<char> is_used_;
+};
+
+}  // namespace zonosmooth::detail::planar
