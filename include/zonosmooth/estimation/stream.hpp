@@ -37,6 +37,9 @@ class Stream {
  public:
   static constexpr Index longest_lag = 10'000'000;
 
+  /// The most steps kept beyond the lag. On reaching it, the older half goes into the summary.
+  static constexpr int most_memory = 64;
+
   /// The model fixes the numbers of inputs and outputs. Of the options, `tolerance` matters, and
   /// `threads` for flush().
   Stream(const LinearModel<Scalar>& model, const ConstrainedZonotope<Scalar>& initial,
@@ -108,9 +111,6 @@ class Stream {
  private:
   using Real = detail::Working<Scalar>;
 
-  /// The steps kept beyond the lag. At twice as many, the older half is summarised.
-  static constexpr int memory = 32;
-
   [[nodiscard]] detail::Chain<Real> checked_chain(const LinearModel<Scalar>& model,
                                                   const ConstrainedZonotope<Scalar>& initial,
                                                   const Options& options) const {
@@ -153,8 +153,8 @@ class Stream {
     } else if (lagged >= 0) {
       smoothed_ = bound_all(lagged, [&](auto& block) { return block.bound(lagged); });
     }
-    if (lagged >= 2 * memory) {
-      for (const auto& block : group_.blocks()) block->forget_before(memory);
+    if (lagged >= most_memory) {
+      for (const auto& block : group_.blocks()) block->forget_before(most_memory / 2);
     }
     return smoothed_ && smoothed_->status == Status::loose ? Status::loose : filtered_->status;
   }
