@@ -113,6 +113,18 @@ Real sum_error(Real magnitude, std::integral auto terms) {
   return count * (roundoff<Real> * (1 + 4 * count * roundoff<Real>)*magnitude + underflow<Real>);
 }
 
+/// The To nearest to x, which must be in range. It is stored, because GCC 12's vectoriser turns a
+/// plain cast to float and back into no rounding at all.
+template <std::floating_point To, std::floating_point From>
+To cast_nearest(From x) {
+  if constexpr (std::numeric_limits<To>::digits >= std::numeric_limits<From>::digits) {
+    return static_cast<To>(x);
+  } else {
+    const volatile To nearest = static_cast<To>(x);
+    return nearest;
+  }
+}
+
 /// The least To that is at least x.
 template <std::floating_point To, std::floating_point From>
 To cast_up(From x) {
@@ -122,7 +134,7 @@ To cast_up(From x) {
     constexpr To largest = std::numeric_limits<To>::max();
     if (!(x <= static_cast<From>(largest))) return infinity<To>;
     if (x < -static_cast<From>(largest)) return std::isinf(x) ? -infinity<To> : -largest;
-    const auto nearest = static_cast<To>(x);
+    const To nearest = cast_nearest<To>(x);
     return static_cast<From>(nearest) >= x ? nearest : next_up(nearest);
   }
 }

@@ -54,7 +54,7 @@ template <class To, class From>
 To round_and_record(From value, const Interval<From>& factor, Interval<From>& lost) {
   const bool in_range = std::abs(value) >= std::numeric_limits<To>::min() &&
                         std::abs(value) <= std::numeric_limits<To>::max();
-  const To rounded = in_range ? static_cast<To>(value) : To{0};
+  const To rounded = in_range ? cast_nearest<To>(value) : To{0};
   lost = plus(lost, times(value - static_cast<From>(rounded), factor));  // An exact difference.
   return rounded;
 }

@@ -96,7 +96,7 @@ class RelationBuilder {
                                        Index j) {
     PreciseSum<Real> sum;
     for (Index l = 0; l < left.cols(); ++l) sum.add_product(left(i, l), right(l, j));
-    const Real value = static_cast<Scalar>(sum.value());
+    const Real value = cast_nearest<Scalar>(sum.value());
     return {value, add_up(sum.error(), std::abs(sum.value() - value))};
   }
 

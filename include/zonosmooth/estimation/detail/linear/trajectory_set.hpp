@@ -64,7 +64,7 @@ class TrajectorySet {
     const int first = factors_.count();
     for (const Interval<Real>& range : program.bounds) add_factor(range);
     for (int r = 0; r < program.row_count(); ++r) {
-      const auto rounded = static_cast<Scalar>(program.rhs[r]);
+      const auto rounded = cast_nearest<Scalar>(program.rhs[r]);
       const Real slack = add_up(program.slack[r], std::abs(program.rhs[r] - rounded));
       if (!std::isfinite(slack)) continue;
       for (const auto& [j, value] : program.rows[r])
