@@ -13,7 +13,8 @@ target_link_libraries(smooth_log_formats PUBLIC example_common Iconv::Iconv
 target_compile_definitions(smooth_log_formats PRIVATE ZONOSMOOTH_VERSION="${PROJECT_VERSION}")
 
 # The command but for main, so that the tests and the demo can call it.
-add_library(smooth_log_command STATIC batch.cpp estimation.cpp model_reader.cpp program.cpp)
+add_library(smooth_log_command STATIC batch.cpp estimation.cpp live.cpp misfit.cpp
+                                      model_reader.cpp program.cpp)
 target_link_libraries(smooth_log_command PUBLIC smooth_log_formats zonosmooth::zonosmooth)
 
 zonosmooth_add_example(smooth_log main.cpp)

@@ -91,6 +91,38 @@ void add_estimator_options(CLI::App& app, Arguments& arguments) {
   app.add_option("--threads", arguments.threads, "Threads to use (default 1)")->type_name("N");
 }
 
+void add_real_log_options(CLI::App& app, Arguments& arguments) {
+  add_text(app, "--outliers", "drop", "Leave out a small set of readings so that the rest fit",
+           [&](const std::string& action) {
+             if (action != "drop") {
+               throw InputError("--outliers", "is " + in_quotes(action) + ", expected drop");
+             }
+             arguments.drops_outliers = true;
+           });
+  add_text(app, "--lag", "L", "Print each row once L more are read, in constant memory",
+           [&](const std::string& text) {
+             std::size_t lag = 0;
+             if (!parse_step(text, lag) || lag > 10'000'000) {
+               throw InputError("--lag", "is " + in_quotes(text) +
+                                             ", expected a whole number from 0 to 10000000");
+             }
+             arguments.lag = static_cast<std::ptrdiff_t>(lag);
+           });
+  const auto choose_noise = [&](const std::string& noise) {
+    if (!noise.empty() && noise != "measurement" && noise != "process" && noise != "both") {
+      throw InputError("--calibrate",
+                       "is " + in_quotes(noise) + ", expected measurement, process or both");
+    }
+    arguments.calibrate = noise.empty() ? "each" : noise;
+  };
+  app.add_option_function<std::string>(
+         "--calibrate", choose_noise,
+         "Print the least factor on the noise bounds that fits the log")
+      ->expected(0, 1)
+      ->type_name("[measurement|process|both]")
+      ->excludes("--outliers", "--lag", "--filtered", "--states", "--plot");
+}
+
 void add_format_options(CLI::App& app, LogFormat& format) {
   add_text(app, "--decimal", "point|comma", "The log's decimal mark, if that is unclear",
            [&](const std::string& mark) {
@@ -116,6 +148,7 @@ std::optional<Arguments> parse_arguments(std::span<const std::string> words, std
       ->type_name("");
   add_output_options(app, arguments);
   add_estimator_options(app, arguments);
+  add_real_log_options(app, arguments);
   add_format_options(app, arguments.format);
   try {
     app.parse(std::vector<std::string>(words.rbegin(), words.rend()));

@@ -1,6 +1,7 @@
 // The command line.
 #pragma once
 
+#include <cstddef>
 #include <optional>
 #include <ostream>
 #include <span>
@@ -23,6 +24,9 @@ struct Arguments {
   StepRange plot_steps{};
   std::optional<double> tolerance{};
   int threads = 1;
+  bool drops_outliers = false;
+  std::optional<std::string> calibrate{};  ///< measurement, process, both or each.
+  std::optional<std::ptrdiff_t> lag{};
 };
 
 /// Returns nothing after printing what --help or --version asks for. Throws InputError at bad

@@ -10,7 +10,6 @@
 #include "smooth_log/input_error.hpp"
 #include "smooth_log/messages.hpp"
 #include "smooth_log/plot.hpp"
-#include "smooth_log/progress_line.hpp"
 
 namespace smooth_log {
 namespace {
@@ -19,29 +18,9 @@ using zonosmooth::Status;
 
 Outcome estimate(decltype(smooth) estimator, const char* task, const Job& job, const Log& log,
                  const Console& console) {
-  ProgressLine progress(console.messages, task);
-  zonosmooth::Options options = job.options;
-  if (console.shows_progress) {
-    options.progress = [&](double share) {
-      progress.update(share);
-      return true;
-    };
-  }
-  return estimator(job.file, log, options);
-}
-
-PlotSettings plot_settings(const Job& job, const Log& log) {
-  StepRange steps = job.arguments.plot_steps;
-  if (steps.first >= log.steps()) {
-    throw InputError("--plot-steps",
-                     "starts after the last step, " + std::to_string(log.steps() - 1));
-  }
-  steps.last = std::min(steps.last, log.steps() - 1);
-  const std::string log_name = std::filesystem::path(job.arguments.log_path).filename().string();
-  return {.title = log_name == "-" ? "Guaranteed bounds" : "Guaranteed bounds for " + log_name,
-          .steps = steps,
-          .time = job.file.columns.time,
-          .times = log.times};
+  return with_progress(task, job, console, [&](const zonosmooth::Options& options) {
+    return estimator(job.file, log, options);
+  });
 }
 
 void report_conflict(const Outcome& outcome, const ColumnNames& columns, const Log& log,
@@ -85,8 +64,24 @@ void write_results(const Job& job, const Log& log, const std::vector<StateBounds
 
 }  // namespace
 
-Exit run_batch(const Job& job, const Log& log, const Console& console) {
+PlotSettings plot_settings(const Job& job, const Log& log) {
+  StepRange steps = job.arguments.plot_steps;
+  if (steps.first >= log.steps()) {
+    throw InputError("--plot-steps",
+                     "starts after the last step, " + std::to_string(log.steps() - 1));
+  }
+  steps.last = std::min(steps.last, log.steps() - 1);
+  const std::string log_name = std::filesystem::path(job.arguments.log_path).filename().string();
+  return {.title = log_name == "-" ? "Guaranteed bounds" : "Guaranteed bounds for " + log_name,
+          .steps = steps,
+          .time = job.file.columns.time,
+          .times = log.times};
+}
+
+Exit run_batch(const Job& job, const Log& log, const Console& console,
+               const std::vector<std::size_t>& dropped_steps) {
   PlotSettings picture = plot_settings(job, log);
+  picture.marked_steps = dropped_steps;
   Outcome smoothed = estimate(smooth, "Smoothing", job, log, console);
   Outcome filtered{.bounds = std::vector<Series>(smoothed.bounds.size())};
   if (job.arguments.filtered || job.arguments.plot_path) {
@@ -99,6 +94,7 @@ Exit run_batch(const Job& job, const Log& log, const Console& console) {
   if (!consistent) {
     report_conflict(witness, job.file.columns, log, console.messages);
     picture.marked_label = "conflicting reading";
+    picture.marked_steps.clear();
     for (const zonosmooth::Reading& reading : witness.conflict) {
       picture.marked_steps.push_back(static_cast<std::size_t>(reading.step));
     }

@@ -7,13 +7,6 @@ namespace {
 
 namespace zs = zonosmooth;
 
-/// One row for each step.
-Eigen::MatrixXd to_matrix(const std::vector<double>& rows, const Log& log) {
-  using RowMajor = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
-  const zs::Index steps = std::ssize(log.lines);
-  return Eigen::Map<const RowMajor>(rows.data(), steps, std::ssize(rows) / steps);
-}
-
 Outcome to_outcome(const zs::Estimate<double>& estimate, const zs::Options& options,
                    zs::Index bounded_steps) {
   Outcome outcome{estimate.status(), estimate.gap(), estimate.inconsistent_step(),
@@ -31,6 +24,12 @@ Outcome to_outcome(const zs::Estimate<double>& estimate, const zs::Options& opti
 }
 
 }  // namespace
+
+Eigen::MatrixXd to_matrix(const std::vector<double>& rows, const Log& log) {
+  using RowMajor = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+  const zs::Index steps = std::ssize(log.lines);
+  return Eigen::Map<const RowMajor>(rows.data(), steps, std::ssize(rows) / steps);
+}
 
 Outcome smooth(const ModelFile& file, const Log& log, const zs::Options& options) {
   const zs::Estimate<double> estimate = zs::smooth(

@@ -21,6 +21,9 @@ struct Outcome {
   std::vector<Series> bounds{};  ///< For each of options.states, or for all states.
 };
 
+/// The log's outputs or inputs, with one row for each step.
+Eigen::MatrixXd to_matrix(const std::vector<double>& rows, const Log& log);
+
 Outcome smooth(const ModelFile& file, const Log& log, const zonosmooth::Options& options = {});
 Outcome filter(const ModelFile& file, const Log& log, const zonosmooth::Options& options = {});
 

@@ -9,6 +9,8 @@
 #include "common/output_file.hpp"
 #include "smooth_log/batch.hpp"
 #include "smooth_log/input_error.hpp"
+#include "smooth_log/live.hpp"
+#include "smooth_log/misfit.hpp"
 
 namespace smooth_log {
 namespace {
@@ -78,9 +80,17 @@ Exit run_job(const Job& job, const Console& console) {
   std::ifstream file = is_piped ? std::ifstream() : open_input(path);
   LogReader reader(is_piped ? console.input : file, is_piped ? "standard input" : path,
                    job.file.columns, job.arguments.format);
-  const Log log = read_log(reader);
+  if (job.arguments.lag) {
+    const Exit exit = run_live(job, reader, console);
+    warn_of_guessed_encoding(reader, console.messages);
+    return exit;
+  }
+  Log log = read_log(reader);
   warn_of_guessed_encoding(reader, console.messages);
-  return run_batch(job, log, console);
+  if (job.arguments.calibrate) return run_calibration(job, log, console);
+  if (!job.arguments.drops_outliers) return run_batch(job, log, console);
+  const std::vector<std::size_t> dropped_steps = drop_outliers(job, log, console);
+  return run_batch(job, log, console, dropped_steps);
 }
 
 }  // namespace
