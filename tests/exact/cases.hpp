@@ -72,6 +72,7 @@ struct LogQuery {
   int threads = 1;
   std::size_t step = 0;  ///< Whose set and supports are asked for.
   Row direction{};
+  std::optional<std::size_t> lag{};  ///< If given, a Stream is asked, and only for hulls.
 };
 
 struct LogAnswer {

@@ -80,7 +80,7 @@ class Draw {
   [[nodiscard]] double narrow(double x) const {
     x = std::isnan(x) ? 0 : std::clamp(x, -format.largest(), format.largest());
     if (precision_ == Precision::twice) return x;
-    const volatile auto single = static_cast<float>(x);  // GCC 12 may vectorise the cast away.
+    const volatile auto single = static_cast<float>(x);  // Or GCC 12 may drop the rounding.
     return single;
   }
 

@@ -94,7 +94,7 @@ void check_conflict(LogCase log, const Truth& truth, const LogAnswer& answer, Ta
 void check_bounds(const Maxima& maxima, const LogQuery& query, const LogAnswer& answer,
                   Tally& tally) {
   const auto check = [&](double lower, double upper, const std::array<Maximum, 2>& exact) {
-    if (query.is_coarse) {
+    if (query.is_coarse || query.lag) {  // A stream is not meant to be exact.
       tally.check_validity(upper, exact[0]);
       tally.check_validity(-lower, exact[1]);
     } else {
@@ -103,11 +103,12 @@ void check_bounds(const Maxima& maxima, const LogQuery& query, const LogAnswer& 
     }
   };
   for (const auto& [k, exact] : maxima) {
+    const bool is_probed = k == query.step && !query.lag;
     for (size_t i = 0; i + 1 < exact.size(); ++i) {
-      check(answer.lower[k][i], answer.upper[k][i], exact[i]);
-      if (k == query.step) check(answer.set_lower[i], answer.set_upper[i], exact[i]);
+      check(answer.lower.at(k)[i], answer.upper[k][i], exact[i]);
+      if (is_probed) check(answer.set_lower[i], answer.set_upper[i], exact[i]);
     }
-    if (k == query.step) check(-answer.supports[1], answer.supports[0], exact.back());
+    if (is_probed) check(-answer.supports[1], answer.supports[0], exact.back());
   }
 }
 
@@ -126,8 +127,9 @@ void judge(LogCase log, Precision precision, Draw& draw, Tally& tally) {
   if (n < 3) forms.push_back(with_followers(log));
   for (const LogCase& form : forms) {
     query.direction.resize(form.initial.c.size());
-    for (const bool smooths : {false, true}) {
-      query.smooths = smooths;
+    for (const int run : {0, 1, 2}) {  // The filter, the smoother, and a stream as one of them.
+      const bool smooths = query.smooths = run == 2 ? draw.chance(0.5) : run == 1;
+      query.lag = run == 2 ? std::optional(draw.count(1, 8)) : std::nullopt;
       const LogAnswer answer = ask(form, query, precision);
       check_conflict(log, truth, answer, tally);
       check_bounds(smooths ? truth.smoothed : truth.filtered, query, answer, tally);

@@ -7,7 +7,8 @@
 
 namespace exact {
 
-/// Runs the filter and the smoother, and checks their hulls, supports, sets and conflicts.
+/// Runs the filter, the smoother and a stream, and checks their hulls, supports, sets and
+/// conflicts.
 void judge(LogCase log, Precision precision, Draw& draw, Tally& tally);
 
 }  // namespace exact

@@ -124,6 +124,7 @@ Maximum Generators::maximum(const Row& direction, int sign) const {
 }
 
 Form Polyhedron::add_variable(double lower, double upper) {
+  packed_.clear();
   Form variable(++size_);
   variable.back() = 1;
   for (const auto& [sign, end] : {std::pair{1, lower}, std::pair{-1, upper}}) {
@@ -147,6 +148,7 @@ Forms Polyhedron::add_set(const SetData& set) {
 }
 
 void Polyhedron::require_inside(const Forms& x, const Generators& set) {
+  packed_.clear();
   Description generators;
   for (const Point& point : set.points) generators.one_way.push_back(with_head(1, point));
   for (const Point& ray : set.rays) generators.one_way.push_back(with_head(0, ray));
@@ -162,6 +164,7 @@ void Polyhedron::require_inside(const Forms& x, const Generators& set) {
 }
 
 void Polyhedron::require_equal(Form left, const Form& right) {
+  packed_.clear();
   add_multiple(left, -1, right);
   left = substituted(std::move(left));
   std::size_t place = size_ - 1;
@@ -196,10 +199,12 @@ Form Polyhedron::packed(const Form& form) const {
   return result;
 }
 
-Forms Polyhedron::packed_inequalities() const {
-  Forms rows{packed({Rational(1)})};
-  for (const Form& form : inequalities_) rows.push_back(packed(form));
-  return rows;
+const Forms& Polyhedron::packed_inequalities() const {
+  if (packed_.empty()) {
+    packed_.push_back(packed({Rational(1)}));
+    for (const Form& form : inequalities_) packed_.push_back(packed(form));
+  }
+  return packed_;
 }
 
 bool Polyhedron::is_empty() const {

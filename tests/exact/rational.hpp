@@ -69,7 +69,7 @@ class Polyhedron {
   [[nodiscard]] Form substituted(Form form) const;
   [[nodiscard]] std::vector<std::size_t> remaining() const;
   [[nodiscard]] Form packed(const Form& form) const;
-  [[nodiscard]] Forms packed_inequalities() const;
+  [[nodiscard]] const Forms& packed_inequalities() const;
 
   struct Solved {
     std::size_t place;
@@ -78,7 +78,8 @@ class Polyhedron {
 
   std::size_t size_ = 1;  // Of a form.
   std::vector<Solved> solved_;
-  Forms inequalities_;  // Each is at least zero.
+  Forms inequalities_;    // Each is at least zero.
+  mutable Forms packed_;  // Empty when out of date.
 };
 
 }  // namespace exact

@@ -1,6 +1,7 @@
 #include "subject.hpp"
 
 #include "zonosmooth/estimation/linear.hpp"
+#include "zonosmooth/estimation/stream.hpp"
 #include "zonosmooth/sets/predicates.hpp"
 #include "zonosmooth/sets/queries.hpp"
 
@@ -78,7 +79,34 @@ zs::Estimate<Scalar> estimate(const LogCase& log, const LogQuery& query) {
 }
 
 template <class Scalar>
+LogAnswer ask_stream(const LogCase& log, const LogQuery& query) {
+  zs::Stream<Scalar> stream(to_model<Scalar>(log.models[0]), to_set<Scalar>(log.initial),
+                            static_cast<zs::Index>(query.smooths ? *query.lag : 0));
+  LogAnswer answer;
+  answer.conflict = log.y;
+  const auto record = [&](const zs::StepBounds<Scalar>& bounds) {
+    answer.lower.push_back(to_row(bounds.hull.lower()));
+    answer.upper.push_back(to_row(bounds.hull.upper()));
+  };
+  for (std::size_t k = 0; k < log.y.size() && !answer.inconsistent_step; ++k) {
+    const auto y = to_vector<Scalar>(log.y[k]);
+    const auto u = to_vector<Scalar>(log.u[k]);
+    const zs::Status status = log.models.size() == 1
+                                  ? stream.push(y, u)
+                                  : stream.push(to_model<Scalar>(log.models[k]), y, u);
+    if (status == zs::Status::inconsistent) {
+      answer.inconsistent_step = k;
+    } else if (stream.smoothed()) {
+      record(*stream.smoothed());
+    }
+  }
+  for (const zs::StepBounds<Scalar>& bounds : stream.flush()) record(bounds);
+  return answer;
+}
+
+template <class Scalar>
 LogAnswer ask_in(const LogCase& log, const LogQuery& query) {
+  if (query.lag) return ask_stream<Scalar>(log, query);
   const zs::Estimate<Scalar> result = estimate<Scalar>(log, query);
   LogAnswer answer;
   for (zs::Index k = 0; k < result.steps(); ++k) {
