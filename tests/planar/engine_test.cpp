@@ -29,6 +29,13 @@ void expect_hulls(const std::optional<Bounds>& bounds, const Ranges& exact, doub
   }
 }
 
+/// The most by which the ends of two hulls differ, as a share of the first's width plus `floor`.
+double distance(zs::Interval<double> a, zs::Interval<double> b, double floor) {
+  const auto apart = [](double x, double y) { return x == y ? 0 : std::abs(x - y); };
+  const double most = std::max(apart(a.lower, b.lower), apart(a.upper, b.upper));
+  return std::isinf(most) ? most : most / (a.upper - a.lower + floor);
+}
+
 /// x' = x + w with w in [1, 3], and y = x + v with |v| <= 0.5.
 Model drifter() {
   return {.A = MatrixXd{{1}},
@@ -183,14 +190,29 @@ TEST(Polygons, ComputeSetsAgainWhenTheyOutgrowTheStore) {
   }
 }
 
-class RandomChains : public testing::TestWithParam<Kind> {};
-
-/// The most by which the ends of two hulls differ, as a share of the first's width plus `floor`.
-double distance(zs::Interval<double> a, zs::Interval<double> b, double floor) {
-  const auto apart = [](double x, double y) { return x == y ? 0 : std::abs(x - y); };
-  const double most = std::max(apart(a.lower, b.lower), apart(a.upper, b.upper));
-  return std::isinf(most) ? most : most / (a.upper - a.lower + floor);
+TEST(Polygons, GiveALongLogTheBoundsOfItsParts) {
+  constexpr int steps = 40000;  // Several checkpoints, for one state too.
+  constexpr int part = 4000;
+  for (const std::uint64_t seed : {5U, 6U}) {
+    const Case log = CaseMaker(Kind::ordinary, seed).make(steps);
+    const auto n = static_cast<int>(log.x.cols());
+    const std::optional<Bounds> whole = log.by_polygons(Horizon::smoother);
+    ASSERT_TRUE(whole);
+    double worst = 0;
+    for (int first = 0; first + part <= steps; first += part / 2) {
+      const Case piece{log.models, cube(n, -20, 20), log.y.middleRows(first, part),
+                       log.u.middleRows(first, part)};
+      const std::optional<Bounds> bounds = piece.by_polygons(Horizon::smoother);
+      ASSERT_TRUE(bounds);
+      for (int j = n * part / 4; j < 3 * n * part / 4; ++j) {
+        worst = std::max(worst, distance(bounds->hulls[j], whole->hulls[n * first + j], 0));
+      }
+    }
+    EXPECT_LT(worst, 1e-9);
+  }
 }
+
+class RandomChains : public testing::TestWithParam<Kind> {};
 
 /// Sets may be points, or far from the origin. Their bounds then agree to about 1e-11 of that.
 double floor_for(const Case& log, int i) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <optional>
 #include <utility>
@@ -35,7 +36,8 @@ class Recursion {
     result_.hulls.fill(request_.steps * Shape::dimension);
     if (is_smoother_) {
       const auto steps = static_cast<std::size_t>(request_.steps);
-      recent_.reserve(steps, std::min(edge_budget_ + most_edges, edges_per_step * steps));
+      recent_.reserve(std::min(steps, stored_edges / 2 + 2),
+                      std::min(10 * steps, stored_edges + 64));
     }
     if (!forward()) return std::nullopt;
     if (is_smoother_ && !result_.conflict && !result_.is_cancelled && !backward()) {
@@ -45,8 +47,9 @@ class Recursion {
   }
 
  private:
-  /// What is stored for the backward pass, on average. Beyond that, sets are computed again.
-  static constexpr std::size_t edges_per_step = 10;
+  /// The backward pass computes the filtered sets again, this many edges at a time. That is faster
+  /// than touching fresh memory for all of them.
+  static constexpr std::size_t stored_edges = 32768;
 
   bool forward() {
     for (int k = 0; k < request_.steps && proceed(k, k); ++k) {
@@ -55,13 +58,15 @@ class Recursion {
         result_.conflict = Conflict{k};
         return k == 0 || k > first_filtered_step();
       }
-      if (verdict == Verdict::failed || set_.shape.edges().size() > most_edges) return false;
+      const std::size_t edges = set_.shape.edges().size();
+      if (verdict == Verdict::failed || edges > most_edges) return false;
       if (k >= first_filtered_step()) {
         tighten_hulls(k);
         if (!is_smoother_ && !is_tight()) return false;
       }
       if (!is_smoother_) continue;
-      if (recent_.edge_count() > edge_budget_) {
+      // Large polygons get longer stretches, so that checkpoints cost at most 8 edges a step.
+      if (recent_.edge_count() > std::max(stored_edges, edges * edges / 8)) {
         recent_.clear();
         checkpoints_.push(k, set_);
       }
@@ -164,8 +169,6 @@ class Recursion {
   const Request<Real>& request_;
   std::optional<StartBox<Real>> start_;
   bool is_smoother_ = request_.horizon == Horizon::smoother;
-  std::size_t edge_budget_ =
-      std::max(16 * most_edges, edges_per_step* static_cast<std::size_t>(request_.steps));
   Set set_;
   History<Real> recent_;
   History<Real> checkpoints_;
