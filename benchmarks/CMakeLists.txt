@@ -6,6 +6,9 @@ zonosmooth_require(benchmark benchmark::benchmark_main https://github.com/google
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 foreach(source IN LISTS sources)
   cmake_path(GET source STEM name)
+  if(TARGET ${name}) # An example has the name.
+    string(APPEND name _benchmark)
+  endif()
   add_executable(${name} ${source})
   target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/examples)
   target_link_libraries(${name} PRIVATE zonosmooth::zonosmooth zonosmooth_warnings
