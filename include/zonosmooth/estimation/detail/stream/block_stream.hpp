@@ -150,14 +150,25 @@ class BlockStream {
     const Matrix<Real> directions = axes_.advance(backlog_, k);
     bound(k);
     if (!programs_->is_complete() || backlog_.state_count() == 1) return slabs;
-    for (const auto& row : directions.rowwise()) {
+    const auto add_slab = [&](const Vector<Real>& dense) {
       SparseVector<Real> direction;
       for (int i = 0; i < backlog_.state_count(); ++i) {
-        if (row(i) != 0) direction.push_back({i, row(i)});
+        if (dense(i) != 0) direction.push_back({i, dense(i)});
       }
       const auto reference = [&](int i) { return programs_->reference(k, i); };
       const Interval<Real> range = programs_->range(k, direction, tolerance_).deviation;
       slabs.push_back(slab_around(std::move(direction), reference, range));
+    };
+    for (const auto& row : directions.rowwise()) add_slab(row);
+    const auto per_width = [&](int i) -> Vector<Real> {
+      return directions.row(i) / (slabs[i].range.upper - slabs[i].range.lower);
+    };
+    for (const int i : axes_.slow()) {
+      for (const int j : axes_.slow()) {
+        if (i == j || !(per_width(i).norm() > 0 && per_width(j).norm() > 0)) continue;
+        const Vector<Real> diagonal = per_width(i) + (i < j ? Real{1} : Real{-1}) * per_width(j);
+        if (diagonal.allFinite()) add_slab(diagonal);
+      }
     }
     return slabs;
   }

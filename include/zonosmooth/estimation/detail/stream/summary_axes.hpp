@@ -44,7 +44,12 @@ class SummaryAxes {
     return factorise();
   }
 
+  /// A few of the last directions, along which the observer forgets so slowly that the corners of
+  /// the box matter.
+  [[nodiscard]] const Array<int>& slow() const { return slow_; }
+
  private:
+  static constexpr int most_slow = 4;
   static constexpr Real wide = 4096;  ///< Stands for infinity, in units of scale.
 
   void predict(const Relation<Real>& arrival) {
@@ -101,11 +106,17 @@ class SummaryAxes {
     correlation.diagonal().setConstant(1 + least_variance);
     const Eigen::LLT<Matrix<Real>> cholesky(correlation);
     const Matrix<Real> whiten = cholesky.matrixL().solve(per_unit);
-    const Matrix<Real> turn = Eigen::HouseholderQR<Matrix<Real>>(whiten * root_).householderQ();
+    const Eigen::HouseholderQR<Matrix<Real>> qr(whiten * root_);
+    const Matrix<Real> turn = qr.householderQ();
+    slow_.clear();
+    for (int i = 0; i < n && slow_.count() < most_slow; ++i) {
+      if (std::abs(qr.matrixQR()(i, i)) > Real{1} / 8) slow_.push_back(i);
+    }
     const Matrix<Real> directions = turn.transpose() * whiten;
     root_ = unit.asDiagonal() * (Matrix<Real>(cholesky.matrixL()) * turn);
     if (cholesky.info() == Eigen::Success && directions.allFinite()) return directions;
     reset();
+    slow_.clear();
     return Matrix<Real>(0, n);
   }
 
@@ -114,6 +125,7 @@ class SummaryAxes {
   Vector<Real> scales_;
   Matrix<Real> covariance_;
   Matrix<Real> root_;
+  Array<int> slow_;
 };
 
 }  // namespace zonosmooth::detail
