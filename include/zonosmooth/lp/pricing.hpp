@@ -35,11 +35,13 @@ class Pricing {
         slice(negated_prices.values, negated_prices.extent);
   }
 
-  /// How fast the objective rises as the variable moves its better way; not positive if it cannot.
-  [[nodiscard]] Real slope(int seat) const {
-    const Real d = reduced_costs.values[seat];
-    return std::max(d * may_rise_[seat], d * may_fall_[seat]);
+  /// |rate| if the variable can move the way of its sign, and else at most zero.
+  [[nodiscard]] Real usable_rate(int seat, Real rate) const {
+    return std::max(rate * may_rise_[seat], rate * may_fall_[seat]);
   }
+
+  /// How fast the variable can raise the objective.
+  [[nodiscard]] Real slope(int seat) const { return usable_rate(seat, reduced_costs.values[seat]); }
 
   /// The seat with the steepest edge, or -1.
   [[nodiscard]] int steepest() const {

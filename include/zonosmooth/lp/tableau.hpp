@@ -61,8 +61,16 @@ class Tableau {
 
   /// By position. Valid until the next call.
   Band<Real>& column(int j) {
+    add_to_column(j, 1);
+    return summed_column();
+  }
+
+  /// Gathers a sum of columns. summed_column() must be the next solve.
+  void add_to_column(int j, Real factor) { add_to_rows(program.columns[j], factor); }
+
+  Band<Real>& summed_column() {
     column_.clear();
-    solve(program.columns[j], [&](int block) {
+    substitution_.solve(false, [&](int block) {
       for (int slot = block * slots_per_block; slot < (block + 1) * slots_per_block; ++slot) {
         column_.values[outlets_[slot].index] = substitution_.work[slot] * outlets_[slot].value;
       }
@@ -99,7 +107,8 @@ class Tableau {
   /// Visits the nonzeros of B^-1 a as (variable, value). The factorisation must be fresh.
   template <class Visit>
   void visit_solution(Entries<Real> a, Visit visit) {
-    solve(a, [&](int block) {
+    add_to_rows(a, 1);
+    substitution_.solve(false, [&](int block) {
       visit_block(block, [&](int slot, Real value) {
         visit(lu_.column_in[slot], value * lu_.inverse_diagonal[slot]);
       });
@@ -160,10 +169,8 @@ class Tableau {
     });
   }
 
-  template <class Take>
-  void solve(Entries<Real> a, Take take) {
-    for (const auto& [row, value] : a) substitution_.work[lu_.slot_of_row[row]] += value;
-    substitution_.solve(false, take);
+  void add_to_rows(Entries<Real> a, Real factor) {
+    for (const auto& [row, value] : a) substitution_.work[lu_.slot_of_row[row]] += factor * value;
   }
 
   template <class Visit>

@@ -9,6 +9,7 @@
 #include "zonosmooth/core/parallel.hpp"
 #include "zonosmooth/estimation/detail/linear/engine.hpp"
 #include "zonosmooth/estimation/detail/window/path_finder.hpp"
+#include "zonosmooth/estimation/detail/window/schedule.hpp"
 #include "zonosmooth/estimation/detail/window/sweeper.hpp"
 #include "zonosmooth/estimation/detail/window/unbounded_states.hpp"
 
@@ -46,8 +47,6 @@ class WindowEngine {
   }
 
  private:
-  static constexpr int first_margin = 64;
-
   [[nodiscard]] int node(int k, int lane) const { return k * ledger_.lanes() + lane; }
   [[nodiscard]] bool is_wanted(int lane) const {
     return lane < n_ && request_.is_wanted[lane] != 0;
@@ -73,50 +72,57 @@ class WindowEngine {
   }
 
   void sweep_until_settled(bool is_careful) {
-    constexpr int most_updates = 32;  // Past that, a lost bound takes those that lean on it along.
-    int margin = first_margin;
+    constexpr int most_updates = 200;  // Past that, a lost bound takes those that lean on it along.
+    Array<Schedule> schedules;
+    schedules.fill(ledger_.lanes(), Schedule(steps_));
     for (int round = 0; !stop_; ++round) {
       if (round < most_updates) ledger_.update_wild_nodes();
-      const Array<Sweep<Real>> sweeps = plan(margin, is_careful);
-      if (sweeps.empty()) return;
-      run_sweeps(sweeps);
-      margin = std::min(2 * margin, steps_);
-    }
-  }
-
-  /// One sweep for each chunk, lane and side with a pending claim.
-  [[nodiscard]] Array<Sweep<Real>> plan(int margin, bool is_careful) const {
-    const bool is_filter = request_.horizon == Horizon::filter;
-    const int chunks = 7L * margin >= steps_ ? 1 : (steps_ + margin) / (2 * margin);
-    Array<Sweep<Real>> sweeps;
-    for (long c = 0; c < chunks; ++c) {
-      const int first_sweep = sweeps.count();
-      Stretch all{steps_, -1};
-      for (int index = 0; index < 2 * ledger_.lanes(); ++index) {
-        Sweep<Real> sweep{
-            .window = {}, .chunk = {steps_, -1}, .lane = index / 2, .side = index % 2};
-        for (auto k = static_cast<int>(c * steps_ / chunks); k < (c + 1) * steps_ / chunks; ++k) {
-          if (!ledger_.claim(node(k, sweep.lane), sweep.side).is_pending) continue;
-          sweep.chunk = {std::min(sweep.chunk.first, k), k};
-          all = {std::min(all.first, k), std::max(all.last, k)};
+      Array<Sweep<Real>> sweeps;
+      for (int lane = 0; lane < ledger_.lanes(); ++lane) {
+        for (const Stretch chunk : schedules[lane].chunks()) {
+          plan({.chunk = chunk, .lane = lane, .is_careful = is_careful}, schedules[lane].margin(),
+               sweeps);
         }
-        sweep.tolerance = is_wanted(sweep.lane) ? request_.tolerance : 1;
-        sweep.is_careful = is_careful;
-        if (sweep.chunk.last >= 0) sweeps.push_back(sweep);
       }
-      const Stretch window{std::max(all.first - margin, 0),
-                           std::min(all.last + (is_filter ? 0 : margin), steps_ - 1)};
-      for (int s = first_sweep; s < sweeps.count(); ++s) sweeps[s].window = window;
+      if (sweeps.empty() && std::ranges::none_of(schedules, &Schedule::is_first_pass)) return;
+      run_sweeps(sweeps);
+      auto sweep = sweeps.begin();
+      for (int lane = 0; lane < ledger_.lanes(); ++lane) {
+        long tried = 0;
+        long settled = 0;
+        for (; sweep != sweeps.end() && sweep->lane == lane; ++sweep) {
+          tried += sweep->pending;
+          settled += sweep->settled;
+        }
+        schedules[lane].advance(tried, settled);
+      }
     }
-    return sweeps;
   }
 
-  void run_sweeps(const Array<Sweep<Real>>& sweeps) {
+  /// Adds a sweep for each side that has pending claims in the chunk, cut down to those.
+  void plan(const Sweep<Real>& whole, int margin, Array<Sweep<Real>>& sweeps) const {
+    for (int side = 0; side < 2; ++side) {
+      Sweep<Real> sweep = whole;
+      for (int k = whole.chunk.first; k <= whole.chunk.last; ++k) {
+        if (!ledger_.claim(node(k, whole.lane), side).is_pending) continue;
+        sweep.chunk = {sweep.pending++ == 0 ? k : sweep.chunk.first, k};
+      }
+      const int ahead = request_.horizon == Horizon::filter ? 0 : margin;
+      sweep.window = {std::max(sweep.chunk.first - margin, 0),
+                      std::min(sweep.chunk.last + ahead, steps_ - 1)};
+      sweep.side = side;
+      sweep.tolerance = is_wanted(sweep.lane) ? request_.tolerance : 1;
+      if (sweep.pending > 0) sweeps.push_back(sweep);
+    }
+  }
+
+  void run_sweeps(Array<Sweep<Real>>& sweeps) {
     std::atomic<int> next = 0;
     run_on_threads(std::min(request_.threads, sweeps.count()), stop_, [&](bool is_caller) {
       Sweeper<Real> sweeper(trajectory_, ledger_, request_.horizon);
       for (int s = next++; s < sweeps.count() && !stop_; s = next++) {
-        settled_ += sweeper.run(sweeps[s]);
+        sweeps[s].settled = sweeper.run(sweeps[s]);
+        settled_ += sweeps[s].settled;
         if (!is_caller || !request_.progress) continue;
         const double share = static_cast<double>(settled_) / (2.0 * steps_ * ledger_.lanes());
         if (!request_.progress(std::lerp(reference_share, 1.0, std::min(share, 1.0)))) stop_ = true;

@@ -10,12 +10,14 @@ namespace zonosmooth::detail {
 
 template <class Real>
 struct Sweep {
-  Stretch window;
-  Stretch chunk;
+  Stretch window{};
+  Stretch chunk{};
   int lane = 0;
   int side = 0;
   Real tolerance = 0;
   bool is_careful = false;
+  int pending = 0;  ///< How many claims it is to settle,
+  int settled = 0;  ///< and how many it did.
 };
 
 /// One thread's workspace. A sweep writes only its own claims, and does not depend on earlier ones.
@@ -29,14 +31,15 @@ class Sweeper {
   int run(const Sweep<Real>& sweep) {
     prepare(sweep.window);
     const auto [first, last] = sweep.chunk;
-    int settled = 0;
     int stride = 1;  // It grows while the window proves too narrow.
     for (int offset = 0; offset <= last - first; offset += stride) {
       const int k = is_filter_ ? last - offset : first + offset;
       if (!ledger_.claim(node(sweep, k), sweep.side).is_pending) continue;
-      const bool is_settled = settle(sweep, k);
-      settled += static_cast<int>(is_settled);
-      stride = is_settled ? 1 : std::min(4 * stride, last - first + 1);
+      stride = settle(sweep, k) ? 1 : std::min(2 * stride, last - first + 1);
+    }
+    int settled = sweep.pending;
+    for (int k = first; k <= last; ++k) {
+      settled -= static_cast<int>(ledger_.claim(node(sweep, k), sweep.side).is_pending);
     }
     return settled;
   }
@@ -56,9 +59,11 @@ class Sweeper {
     if (is_filter_) simplex_.relax_rows_from(window_.rows_through(k));
     const int column = window_.column(ledger_.variable(node(sweep, k)));
     const Entry<Real> objective{column, sweep.side == 0 ? Real{1} : Real{-1}};
-    if (sweep.is_careful) simplex_.refresh();
     const Real enough = sweep.is_careful ? 0 : sweep.tolerance / 4;
-    if (simplex_.maximise({&objective, 1}, enough) == Outcome::unbounded) {
+    const Outcome outcome = simplex_.suits_dual() && !sweep.is_careful
+                                ? simplex_.maximise_by_dual({&objective, 1}, enough)
+                                : simplex_.maximise({&objective, 1}, enough);
+    if (outcome == Outcome::unbounded) {
       follow_ray(sweep, k);
       return true;
     }
