@@ -76,6 +76,18 @@ TEST(Intervals, AcceptDecimalsAtTheSensorsLimit) {
   EXPECT_NEAR(bounds->hulls[0].upper, 0.25, 1e-13);
 }
 
+// The predicted set is 2^50 wide by the last step, and once lent that reading its rounding errors.
+TEST(Intervals, RegainFineDetailAfterALongUnstableGap) {
+  constexpr int last = 50;
+  Case log{{drifter()}, cube(1, -3, 4), MatrixXd::Constant(last + 1, 1, missing)};
+  log.models[0].A(0, 0) = 2;
+  log.y(last, 0) = 0;
+  Ranges exact(last + 1, {-0.5, 0.5});
+  for (std::size_t k = last; k > 0; --k)
+    exact[k - 1] = {(exact[k].lower - 3) / 2, (exact[k].upper - 1) / 2};
+  expect_hulls(log.by_polygons(Horizon::smoother), exact, 1e-10);
+}
+
 TEST(Polygons, LeaveAnUnknownStartOpenUntilTwoReadings) {
   const Case log{{cart(1, 0.5)}, Set::unbounded(2), MatrixXd{{0}, {2}}};
   expect_hulls(log.by_polygons(Horizon::filter), {{-0.5, 0.5}, {-inf, inf}, {1.5, 2.5}, {0, 4}},

@@ -96,6 +96,13 @@ struct Edge {
   Real turn = 1;         ///< In a polygon, the cross product of the previous normal and this one.
 };
 
+/// Makes the edge relative to a centre that lies `shift` further on, to within one rounding.
+template <class Real>
+void move_centre(Edge<Real>& edge, Pair<Real> shift) {
+  const Real error = plain_error<Real> * dot(absolute(edge.normal), absolute(shift));
+  edge.offset = edge.offset.moved(1, -dot(edge.normal, shift), 0, error);
+}
+
 /// The edge with its nonzero normal brought back into range, for points with |x| <= reach.
 template <class Real>
 [[gnu::cold]] Edge<Real> rescaled(Pair<Real> normal, Offset<Real> offset, Pair<Real> reach) {

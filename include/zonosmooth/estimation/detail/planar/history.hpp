@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "zonosmooth/estimation/detail/planar/steps.hpp"
+#include "zonosmooth/estimation/detail/planar/state_set.hpp"
 
 namespace zonosmooth::detail::planar {
 

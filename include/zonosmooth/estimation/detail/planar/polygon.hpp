@@ -141,6 +141,11 @@ class Polygon {
         spare_.all(), [&](const Edge<Real>& edge) { return cut(edge.normal, edge.offset); });
   }
 
+  void move_centre_by(Pair<Real> shift) {
+    for (int i = 0; i < edges_.count(); ++i) move_centre(edges_[i], shift);
+    prune();
+  }
+
   /// Drops the edges that rounding has pushed off the polygon, which would mislead `cut`.
   void prune() {
     for (int i = 0, checked = 0; checked < edges_.count();) {

@@ -47,6 +47,10 @@ class Segment {
     return true;
   }
 
+  void move_centre_by(Pair<Real> shift) {
+    for (Edge<Real>& end : ends_) move_centre(end, shift);
+  }
+
   void prune() {}
 
  private:

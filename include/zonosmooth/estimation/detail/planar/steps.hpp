@@ -5,57 +5,10 @@
 #include <cmath>
 
 #include "zonosmooth/estimation/detail/planar/dynamics.hpp"
+#include "zonosmooth/estimation/detail/planar/state_set.hpp"
 #include "zonosmooth/estimation/detail/planar/strips.hpp"
-#include "zonosmooth/lp/tolerances.hpp"
 
 namespace zonosmooth::detail::planar {
-
-enum class Verdict {
-  done,
-  empty,   ///< The data are proved to contradict the model.
-  failed,  ///< The numbers left the range in which the proofs hold.
-};
-
-/// The share of a set's size below which a difference is put down to rounding.
-template <class Real>
-inline constexpr Real last_bits = Tolerances<Real>::feasibility;
-
-/// Where the set of one step lies. Its edges are relative to the centre.
-template <class Real>
-struct Frame {
-  Pair<Real> centre;
-  Pair<Real> reach;         ///< Bounds |x - centre| over the filtered set.
-  Pair<Real> scale;         ///< About the same for the predicted set. Rounding errors go with it.
-  Pair<Real> former_scale;  ///< For a state that has shrunk to a point, the scale at which it did.
-};
-
-/// The possible states at one step. Shape is Polygon<Real> or Segment<Real>.
-template <class Real, class Shape>
-struct StateSet {
-  Shape shape;
-  Frame<Real> frame;
-  Extent<Real> extent;  ///< Set by `correct` and `refine`.
-
-  /// Holds state i of every point. The margin is at least one unit in the last place.
-  [[nodiscard]] Interval<Real> hull(int i) const {
-    const Real lower = frame.centre[i] - extent.against[i].outer;
-    const Real upper = frame.centre[i] + extent.along[i].outer;
-    return {lower - (epsilon<Real> * std::abs(lower) + underflow<Real>),
-            upper + (epsilon<Real> * std::abs(upper) + underflow<Real>)};
-  }
-
-  [[nodiscard]] Real width(int i) const { return extent.along[i].outer + extent.against[i].outer; }
-
-  /// How far the outer ends of state i lie from the inner ones, as a share of the width. The last
-  /// bits of the prediction do not count, or no flat set would ever pass.
-  [[nodiscard]] Real gap(int i) const {
-    const Real spread = std::max(extent.along[i].spread(), extent.against[i].spread());
-    const Real excess = std::min(spread, width(i)) -
-                        last_bits<Real> * (frame.scale[i] + frame.former_scale[i]) -
-                        epsilon<Real> * std::abs(frame.centre[i]);
-    return excess > 0 ? excess / width(i) : 0;
-  }
-};
 
 /// The noise-free part of the step from k to k + 1, between the centres of the two.
 template <int dimension, class Real>
@@ -99,10 +52,10 @@ Verdict predict(StateSet<Real, Shape>& set, const Dynamics<Real>& dynamics, cons
   return Verdict::done;
 }
 
-/// Takes the predicted set of step k to the filtered one.
+/// Cuts the set by the readings and constraints of step k.
 template <class Real, class Shape>
-Verdict correct(StateSet<Real, Shape>& set, const Strips<Real>& strips, const Log<Real>& log,
-                int k) {
+Verdict cut_by_strips(StateSet<Real, Shape>& set, const Strips<Real>& strips, const Log<Real>& log,
+                      int k) {
   for (const Equation<Real>& equation : strips.equations()) {
     const Real reading = equation.target < 0 ? 0 : log.y(k, equation.target);
     if (std::isnan(reading)) continue;
@@ -123,16 +76,26 @@ Verdict correct(StateSet<Real, Shape>& set, const Strips<Real>& strips, const Lo
   return set.extent.is_usable() ? Verdict::done : Verdict::failed;
 }
 
-/// Takes the filtered set of step k to the smoothed one (Theorem 1), given the smoothed set of
-/// step k + 1, which it spoils.
+/// Takes the predicted set of step k to the filtered one.
 template <class Real, class Shape>
-Verdict refine(StateSet<Real, Shape>& set, StateSet<Real, Shape>& later,
-               const Dynamics<Real>& dynamics, const Log<Real>& log, int k) {
+Verdict correct(StateSet<Real, Shape>& set, const Strips<Real>& strips, const Log<Real>& log,
+                int k) {
+  const auto is_dwarfed = [&](const Equation<Real>& equation) {
+    const Real width = equation.noise.upper - equation.noise.lower;
+    return dot(absolute(equation.state), set.frame.scale) > zoom_factor<Real> * width && width > 0;
+  };
+  const auto cut = [&] { return cut_by_strips(set, strips, log, k); };
+  return std::ranges::any_of(strips.equations(), is_dwarfed) ? cut_closely(set, {}, cut) : cut();
+}
+
+/// Cuts the set of step k down to the states whose noise-free successors lie in `later`.
+template <class Real, class Shape>
+Verdict cut_by_preimage(StateSet<Real, Shape>& set, const StateSet<Real, Shape>& later,
+                        const Dynamics<Real>& dynamics, const Log<Real>& log, int k) {
   const AffineMap<Real> map =
       step_map<Shape::dimension>(dynamics, log, k, set.frame, later.frame.centre);
   const Pair<Real> first_column{map.rows[0].x, map.rows[1].x};
   const Pair<Real> second_column{map.rows[0].y, map.rows[1].y};
-  for (const Pair<Real> generator : dynamics.generators()) later.shape.add_segment(generator);
   for (const Edge<Real>& edge : later.shape.edges()) {
     if (!edge.is_news) continue;  // It came from this very set.
     Pair<Real> normal{cross(edge.normal, perpendicular(first_column)),
@@ -147,6 +110,20 @@ Verdict refine(StateSet<Real, Shape>& set, StateSet<Real, Shape>& later,
   }
   set.extent = set.shape.extent();
   return set.extent.is_usable() ? Verdict::done : Verdict::failed;
+}
+
+/// Takes the filtered set of step k to the smoothed one (Theorem 1), given the smoothed set of
+/// step k + 1, which it spoils.
+template <class Real, class Shape>
+Verdict refine(StateSet<Real, Shape>& set, StateSet<Real, Shape>& later,
+               const Dynamics<Real>& dynamics, const Log<Real>& log, int k) {
+  for (const Pair<Real> generator : dynamics.generators()) later.shape.add_segment(generator);
+  const auto is_dwarfed = [&](int i) {
+    return dot(absolute(dynamics.equation(i).state), set.frame.reach) >
+           zoom_factor<Real> * later.frame.scale[i];
+  };
+  const auto cut = [&] { return cut_by_preimage(set, later, dynamics, log, k); };
+  return is_dwarfed(0) || is_dwarfed(1) ? cut_closely(set, later.frame.scale, cut) : cut();
 }
 
 }  // namespace zonosmooth::detail::planar
