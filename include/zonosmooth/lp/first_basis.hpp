@@ -1,6 +1,7 @@
 // A well-conditioned basis to start from.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 
 #include "zonosmooth/lp/tableau.hpp"
@@ -13,7 +14,9 @@ namespace zonosmooth::detail {
 template <class Real>
 void choose_first_basis(Tableau<Real>& tableau, Array<int>& basic) {
   const ScaledProgram<Real>& program = tableau.program;
-  tableau.set_basis(program.triangular_basis);
+  basic = program.triangular_basis;
+  std::sort(basic.begin(), basic.end());
+  tableau.set_basis(basic);
   basic = tableau.positions();
   for (const int leaving : basic) {
     const int position = tableau.position_of(leaving);

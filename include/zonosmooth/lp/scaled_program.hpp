@@ -76,7 +76,6 @@ struct ScaledProgram {
       triangular_basis.push_back(best.index);
       is_inert[best.index] = 0;
     }
-    std::sort(triangular_basis.begin(), triangular_basis.end());
   }
 
   void add_row(Entries<Real> row, Real right_side) {

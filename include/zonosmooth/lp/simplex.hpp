@@ -31,13 +31,13 @@ class Simplex {
     active_rows_ = scaled().row_count();
   }
 
-  /// Drops the rows from `first` on.
+  /// Drops the rows from `first` on, by freeing their variables of the triangular basis. Once those
+  /// are basic too, the dropped rows cannot disturb the others.
   void relax_rows_from(int first) {
     for (; active_rows_ > first; --active_rows_) {
-      for (const auto& entry : scaled().rows[active_rows_ - 1]) {
-        if (scaled().columns[entry.index].front().index < first) continue;
-        at_.set_range(entry.index, {});
-      }
+      const int j = scaled().triangular_basis[active_rows_ - 1];
+      at_.set_range(j, {});
+      if (!is_basic(j)) make_basic(j);
     }
   }
 
@@ -152,6 +152,23 @@ class Simplex {
   };
 
   ScaledProgram<Real>& scaled() { return at_.tableau.program; }
+
+  /// Exchanges j for the bounded variable with the largest pivot, without moving the point.
+  void make_basic(int j) {
+    const Band<Real>& column = at_.tableau.column(j);
+    Entry<Real> best{-1, Limits::pivot};
+    for (int position = column.extent.first; position < column.extent.end; ++position) {
+      const Real size = std::abs(column.values[position]);
+      if (size > best.value && at_.in_position(position).range != Interval<Real>{})
+        best = {position, size};
+    }
+    if (best.index < 0) return;
+    const int leaving = at_.tableau.positions()[best.index];
+    at_.tableau.exchange(j, best.index);
+    at_.update_freedom(j);
+    at_.update_freedom(leaving);
+    if (at_.tableau.is_worn()) at_.refactorise();
+  }
 
   Iterate<Real> at_;
   PrimalMethod<Real> primal_;
