@@ -14,8 +14,9 @@ namespace zonosmooth::detail {
 template <class Real>
 class DualMethod {
  public:
-  /// Ends at a feasible point with its reduced costs: usually the optimum, at worst the start.
-  void run(Iterate<Real>& at) {
+  /// Ends at a feasible point with its reduced costs: usually the optimum. If it returns false, it
+  /// has given up and gone back to the start.
+  bool run(Iterate<Real>& at) {
     at.price();
     start_ = at.variables;
     const Real infeasibility = at.infeasibility;
@@ -30,13 +31,14 @@ class DualMethod {
     apply_flips(at);
     for (int left = 32 + 2 * weights_.count(); left > 0; --left) {
       const int position = most_violated(at);
-      if (position < 0) return;
+      if (position < 0) return true;
       if (!pivot(at, position)) break;
     }
     at.variables = start_;
     at.infeasibility = std::max(infeasibility, at.infeasibility);
     at.reset_pricing();
     at.price();
+    return false;
   }
 
  private:

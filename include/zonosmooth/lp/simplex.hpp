@@ -28,6 +28,7 @@ class Simplex {
   /// Goes back to the state just after load().
   void restart() {
     at_.start(first_basis_);
+    dual_failures_ = 0;
     active_rows_ = scaled().row_count();
   }
 
@@ -88,7 +89,7 @@ class Simplex {
   /// The same, by way of the dual method.
   Outcome maximise_by_dual(Entries<Real> objective, Real tolerance) {
     set_objective(objective);
-    dual_.run(at_);
+    if (!dual_.run(at_)) ++dual_failures_;
     return primal_.run(at_, tolerance, true);
   }
 
@@ -138,7 +139,7 @@ class Simplex {
 
   /// Whether so many variables may enter, for each that may leave, that the dual method is faster.
   [[nodiscard]] bool suits_dual() const {
-    return at_.tableau.seats().count() >= 3 * at_.tableau.positions().count();
+    return dual_failures_ < 2 && at_.tableau.seats().count() >= 3 * at_.tableau.positions().count();
   }
 
   [[nodiscard]] bool is_basic(int j) const { return at_.tableau.is_basic(j); }
@@ -177,6 +178,7 @@ class Simplex {
   Real cost_scale_ = 1;
   Array<Violated> violated_;
   int active_rows_ = 0;
+  int dual_failures_ = 0;
 };
 
 }  // namespace zonosmooth::detail
