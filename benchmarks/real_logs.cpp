@@ -1,11 +1,10 @@
 // Measures outlier removal and streams on simulated logs, and prints Markdown tables.
 //
-//   real_logs [outliers | loss | time]
+//   real_logs_benchmark [outliers | loss | time]
 #include <algorithm>
 #include <chrono>
 #include <cmath>
 #include <cstdio>
-#include <ctime>
 #include <fstream>
 #include <limits>
 #include <string>
@@ -108,13 +107,25 @@ void measure_outliers() {
   }
 }
 
+/// The hard case for a summary: nothing is ever forgotten.
+System free_oscillators() {
+  System system = oscillators();
+  system.name = "undamped, no process noise";
+  system.model.A.topLeftCorner(2, 2) = rotation(0.4);
+  system.model.A.bottomRightCorner(2, 2) = rotation(1.1);
+  system.model.process_noise = cube(2, 0);
+  return system;
+}
+
 /// The stream's widths over those of the batch smoother on the same data, less one.
 void measure_loss() {
-  constexpr Index steps = 2000;
-  constexpr Index stride = 100;
+  constexpr Index steps = 1000;
+  constexpr Index stride = 125;
   std::puts("| System | Lag | Mean excess, same data | Largest | Mean excess over the whole log |");
   std::puts("|---|--:|--:|--:|--:|");
-  for (const System& system : systems()) {
+  std::vector<System> all = systems();
+  all.push_back(free_oscillators());
+  for (const System& system : all) {
     const MatrixXd y = simulate(system.model, steps, 1).y;
     const auto whole = zs::smooth(system.model, system.initial, y);
     for (const Index lag : {0, 10}) {
@@ -126,6 +137,7 @@ void measure_loss() {
         if ((k + 1) % stride != 0) continue;
         const VectorXd width = stream.smoothed()->hull.width();
         const auto batch = zs::smooth(system.model, system.initial, y.topRows(k + 1));
+        if (batch.status() != zs::Status::ok) std::puts("The batch answer below is loose.");
         for (Index i = 0; i < width.size(); ++i) {
           excess.push_back(width(i) / batch.hull(k - lag).width()(i) - 1);
           over_whole += width(i) / whole.hull(k - lag).width()(i) - 1;
@@ -197,7 +209,7 @@ void measure_time() {
 int main(int count, char** words) {
   const std::string_view part = count > 1 ? words[1] : "";
   if (!part.empty() && part != "outliers" && part != "loss" && part != "time") {
-    std::fputs("usage: real_logs [outliers | loss | time]\n", stderr);
+    std::fputs("usage: real_logs_benchmark [outliers | loss | time]\n", stderr);
     return 2;
   }
   std::setvbuf(stdout, nullptr, _IOLBF, BUFSIZ);

@@ -221,6 +221,17 @@ LogCase unbounded(Draw& draw) {
   return simulated(log, draw);
 }
 
+/// Position, velocity and a sensor's bias from an unknown start. Only the velocity has bounds.
+LogCase unknown_bias(Draw& draw) {
+  const size_t steps = draw.count(10, 24);
+  LogCase log{{random_model(draw, 3, 1, 1)}, centred_box(3, inf), Rows(steps), Rows(steps)};
+  StepData& model = log.models[0];
+  model.A = {{1, draw.between(0.05, 1), 0}, {0, draw.pick({1.0, 0.875}), 0}, {0, 0, 1}};
+  model.E = {{0}, {0x1p-8}, {0}};
+  model.C = {{1, 0, draw.between(0.1, 2)}};
+  return simulated(log, draw);
+}
+
 /// Entries are short, or else the exact vertices would run to thousands of digits.
 LogCase long_log(Draw& draw, size_t steps) {
   draw.grain = Draw::Grain::integers;
@@ -257,7 +268,7 @@ LogCase long_gap(Draw& draw) {
 }  // namespace
 
 std::span<const LogKind> log_kinds() {
-  static constexpr std::array<LogKind, 12> kinds{{{"ordinary", ordinary},
+  static constexpr std::array<LogKind, 13> kinds{{{"ordinary", ordinary},
                                                   {"general", general},
                                                   {"flat", flat},
                                                   {"parallel", parallel},
@@ -267,7 +278,8 @@ std::span<const LogKind> log_kinds() {
                                                   {"far-away", far_away},
                                                   {"near-overflow", near_overflow},
                                                   {"unbounded", unbounded},
-                                                  {"long-unstable", long_unstable},
+                                                  {"unknown-bias", unknown_bias, 2},
+                                                  {"long-unstable", long_unstable, 2},
                                                   {"long-gap", long_gap}}};
   return kinds;
 }

@@ -1,6 +1,7 @@
 // Linear models and logs of the kinds that break estimators.
 #pragma once
 
+#include <cstddef>
 #include <span>
 #include <string_view>
 
@@ -12,6 +13,7 @@ namespace exact {
 struct LogKind {
   std::string_view name;
   LogCase (*make)(Draw&);
+  std::size_t rarity = 1;  ///< As for sets.
 };
 
 std::span<const LogKind> log_kinds();

@@ -266,9 +266,9 @@ std::span<const SetKind> set_kinds() {
                                                   {"near-overflow", near_overflow},
                                                   {"unbounded", unbounded},
                                                   {"halfspaces", halfspaces<1, 8>},
-                                                  {"many-halfspaces", halfspaces<45, 50>},
+                                                  {"many-halfspaces", halfspaces<45, 50>, 3},
                                                   {"trajectory", trajectory<2, 6>},
-                                                  {"long-trajectory", trajectory<11, 14>}}};
+                                                  {"long-trajectory", trajectory<11, 14>, 5}}};
   return kinds;
 }
 

@@ -1,6 +1,7 @@
 // Sets of the kinds that break floating-point solvers.
 #pragma once
 
+#include <cstddef>
 #include <span>
 #include <string_view>
 
@@ -12,6 +13,7 @@ namespace exact {
 struct SetKind {
   std::string_view name;
   SetCase (*make)(Draw&);
+  std::size_t rarity = 1;  ///< Kinds that are slow to judge use only one seed in this many.
 };
 
 std::span<const SetKind> set_kinds();

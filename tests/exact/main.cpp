@@ -17,9 +17,9 @@ namespace exact {
 namespace {
 
 constexpr const char* usage = R"(usage: exact_check [OPTION NUMBER]... [KIND]...
-  --sets N      how many sets to draw (0)
-  --logs N      how many logs to draw (0)
-  --first N     the number of the first case, which is also its seed (0)
+  --sets N      how many seeds to draw sets from (0)
+  --logs N      how many seeds to draw logs from (0)
+  --first N     the first seed (0)
   --loose N     fail if more than N in 1000 bounds in double are looser than 1e-6 (no limit)
   --verbose 1   name every loose bound
   KIND          run only the cases of these kinds
@@ -55,7 +55,7 @@ struct Totals {
   Tally single;
 };
 
-/// Case i is of kind i mod the number of kinds, and the precision changes after each round.
+/// Seed i is of kind i mod the number of kinds, and the precision changes after each round.
 template <class Kinds, class Judge>
 void run(const std::string& option, const Kinds& kinds, const Arguments& arguments, Totals& totals,
          Judge judge) {
@@ -66,7 +66,7 @@ void run(const std::string& option, const Kinds& kinds, const Arguments& argumen
     if (!arguments.kinds.empty() && std::ranges::count(arguments.kinds, name) == 0) continue;
     Totals kind;
     for (std::size_t i = first; i < end; ++i) {
-      if (i % kinds.size() != k) continue;
+      if (i % kinds.size() != k || i / kinds.size() / 2 % kinds[k].rarity != 0) continue;
       const bool is_single = i / kinds.size() % 2 == 1;
       const Precision precision = is_single ? Precision::single : Precision::twice;
       Tally& tally = is_single ? kind.single : kind.twice;

@@ -95,6 +95,17 @@ TYPED_TEST(SolverTest, ProvesAMissByTheLastPlaceInALargeProgram) {
   EXPECT_TRUE(this->solver().proved_infeasible());
 }
 
+// The first two rows meet only where |y| is huge, and the third rules that out.
+TYPED_TEST(SolverTest, ProvesNearlyOppositeHalfspacesApartInALargeProgram) {
+  const int x = this->variable();
+  const int y = this->variable();
+  this->equation({{x, 1}, {y, 1}, {this->variable(0), 1}}, 0);
+  this->equation({{x, -1}, {y, -1 - epsilon<TypeParam>}, {this->variable(0), 1}}, -0.125);
+  this->equation({{y, 1}, {this->variable(-5, 5), 1}, {this->variable(-5, 5), 1}}, 0);
+  this->enlarge();
+  EXPECT_TRUE(this->solver().proved_infeasible());
+}
+
 TYPED_TEST(SolverTest, TellsNearlyParallelRowsApart) {
   const int x = this->variable(-1, 1);
   const int y = this->variable(-1, 1);

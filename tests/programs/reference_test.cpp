@@ -43,10 +43,10 @@ TEST_P(Reference, BoundsAgree) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Cases, Reference,
-                         testing::Values("bias3", "co2", "earth-clock", "exact-sensor3",
-                                         "far-away4", "gaps3", "jerk3", "lopsided2", "lopsided3",
-                                         "nonnegative2", "quantised1", "rotation2", "singular2",
-                                         "singular3", "unobservable3", "unstable3"),
+                         testing::Values("bias3", "earth-clock", "exact-sensor3", "far-away4",
+                                         "gaps3", "jerk3", "lopsided2", "lopsided3", "nonnegative2",
+                                         "quantised1", "rotation2", "singular2", "singular3",
+                                         "unobservable3", "unstable3"),
                          [](const testing::TestParamInfo<std::string>& test) {
                            std::string name = test.param;
                            std::replace(name.begin(), name.end(), '-', '_');

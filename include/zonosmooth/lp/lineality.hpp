@@ -17,6 +17,11 @@ namespace zonosmooth::detail {
 template <class Real>
 class Lineality {
  public:
+  struct Line {
+    int own = 0;  ///< A variable that moves along this line and along no other.
+    std::map<int, Dyadic> direction;
+  };
+
   /// Finds the lines and fixes one variable of each in `program`. Returns whether there were any.
   /// Finds none if that would take too long.
   bool remove_from(Program<Real>& program) {
@@ -36,19 +41,17 @@ class Lineality {
     return !lines_.empty();
   }
 
+  [[nodiscard]] const Array<Line>& lines() const { return lines_; }
+
   [[nodiscard]] bool is_constant_along_all(Entries<Real> objective) {
     return std::all_of(lines_.begin(), lines_.end(),
                        [&](const Line& line) { return slope(objective, line).is_zero(); });
   }
 
  private:
-  struct Line {
-    int own = 0;  ///< A variable that moves along this line and along no other.
-    std::map<int, Dyadic> direction;
-  };
-
   Dyadic product(const Dyadic& a, const Dyadic& b) {
-    work_left_ -= a.cost_with(b);
+    constexpr long dearest = 1 << 13;  // Longer numbers could fill the memory.
+    work_left_ = a.cost_with(b) > dearest ? 0 : work_left_ - a.cost_with(b);
     return a * b;
   }
 

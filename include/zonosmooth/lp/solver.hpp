@@ -36,6 +36,7 @@ class Solver {
       const Array<int> rows = rows_of(marginal_rows(prover_.program, prover_.simplex));
       const auto is_dependent = [&](int i) { return prover_.simplex.is_basic(point_.count() + i); };
       if (!rows.empty() || std::ranges::any_of(rows_, is_dependent)) decide_feasibility(rows);
+      if (is_undecided_) refute_worst_violation();
     } else if (standing(prover_.program, prover_.simplex) != Standing::inside) {
       decide_feasibility(rows_);
     }
@@ -107,6 +108,26 @@ class Solver {
     is_undecided_ = !is_small_ && !is_infeasible_;
     ray_ = exact.farkas_ray();
     if (is_small_ && verdict == Verdict::solved) exact.write_point(point_);
+  }
+
+  /// A Farkas ray proves nothing if it leaves open a variable that only pivoting can enclose. A
+  /// maximum may pivot, so this asks how close the variable that is furthest out can get.
+  void refute_worst_violation() {
+    Entry<Real> inward;
+    Real worst = Tolerances<Real>::feasibility;
+    Real needed = -infinity<Real>;
+    for (int j = 0; j < point_.count(); ++j) {
+      const auto [lower, upper] = prover_.program.bounds[j];
+      const Real excess = std::max(lower - point_[j], point_[j] - upper) / prover_.program.scale[j];
+      if (!(excess > worst)) continue;
+      worst = excess;
+      inward = {j, point_[j] < lower ? Real{1} : Real{-1}};
+      needed = point_[j] < lower ? lower : -upper;
+    }
+    if (std::isinf(needed) || !(maximum({&inward, 1}) < needed)) return;
+    is_infeasible_ = true;
+    is_undecided_ = false;
+    ray_ = prover_.multipliers();
   }
 
   /// The maximum over a section of the program that crosses each of its lines once, if that is the

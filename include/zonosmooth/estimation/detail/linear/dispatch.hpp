@@ -8,7 +8,7 @@
 #include "zonosmooth/estimation/detail/linear/engine.hpp"
 #include "zonosmooth/estimation/detail/linear/problem.hpp"
 #include "zonosmooth/estimation/detail/planar/engine.hpp"
-#include "zonosmooth/estimation/detail/window/engine.hpp"
+#include "zonosmooth/estimation/detail/window/section.hpp"
 #include "zonosmooth/estimation/options.hpp"
 
 namespace zonosmooth::detail {
@@ -17,12 +17,12 @@ template <class Real>
 ChainBounds<Real> bound_chain(const Chain<Real>& chain, const Log<Real>& log,
                               const Request<Real>& request) {
   std::optional<ChainBounds<Real>> small = bound_small_chain(chain, log, request);
-  if (!small) return bound_by_windows(chain, log, request);
+  if (!small) return bound_across_lines(chain, log, request);
   if (small->conflict) {  // The polygons give its step, and a Farkas ray gives its readings.
     Trajectory<Real> trajectory(chain, log);
     const int step = small->conflict->step;
     small->conflict = PathFinder<Real>().extend(trajectory, step + 1, [] { return true; });
-    if (!small->conflict) return bound_by_windows(chain, log, request);
+    if (!small->conflict) return bound_across_lines(chain, log, request);
   }
   return std::move(*small);
 }

@@ -4,7 +4,9 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <optional>
+#include <span>
+#include <unordered_map>
+#include <utility>
 #include <vector>
 
 #include "zonosmooth/estimation/detail/window/path_finder.hpp"
@@ -43,6 +45,19 @@ class Admission {
   /// The readings on which the last refusal rests, the refused one among them.
   [[nodiscard]] const std::vector<Reading>& objectors() const { return objectors_; }
 
+  /// Starts a trial that may change these readings, and no others.
+  void begin_trial(const Array<Reading>& readings) {
+    former_readings_.clear();
+    former_values_.clear();
+    for (const Reading& r : readings) former_readings_.emplace_back(r, log_.y(r.step, r.output));
+  }
+
+  /// Goes back to the start of the trial.
+  void undo_trial() {
+    for (const auto& [r, value] : former_readings_) log_.y(r.step, r.output) = value;
+    for (const auto& [variable, value] : former_values_) trajectory_.set_reference(variable, value);
+  }
+
  private:
   /// With the ends pinned a solution extends to the whole log. With free ends a failure does.
   bool solve(std::span<const int> pins) {
@@ -63,6 +78,7 @@ class Admission {
     const auto follow = [&](int variable, const Interval<Real>& range, int /*lane*/) {
       const Real moved = trajectory_.reference(variable) + simplex_.value(window_.column(variable));
       if (!std::isfinite(moved)) return;
+      former_values_.try_emplace(variable, trajectory_.reference(variable));
       trajectory_.set_reference(variable, std::clamp(moved, range.lower, range.upper));
     };
     for (int k = stretch.first; k <= stretch.last; ++k) trajectory_.visit_variables(k, follow);
@@ -75,6 +91,8 @@ class Admission {
   Simplex<Real> simplex_;
   Certifier<Real> certifier_;
   std::vector<Reading> objectors_;
+  std::vector<std::pair<Reading, Real>> former_readings_;
+  std::unordered_map<int, Real> former_values_;  ///< Of the variables moved since the trial began.
 };
 
 }  // namespace zonosmooth::detail

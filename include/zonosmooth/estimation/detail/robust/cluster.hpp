@@ -15,8 +15,8 @@ inline bool is_earlier(const Reading& a, const Reading& b) {
   return std::pair(a.step, a.output) < std::pair(b.step, b.output);
 }
 
-/// Blanks the stretch and grows the trusted data back into it, in several orders. The order that
-/// refuses the fewest readings wins, and is then improved by exchanges.
+/// Offers the dropped readings again. While more are refused than must be, grows the trusted data
+/// into the stretch afresh in several orders, and then improves the best result by exchanges.
 template <class Real>
 class ClusterRepair {
  public:
@@ -29,24 +29,19 @@ class ClusterRepair {
         keep_going_(std::move(keep_going)) {}
 
   void run() {
-    Order best = Order::incumbent;
-    int fewest = readings_.count() + 1;
-    for (const Reading& reading : readings_) was_kept_.push_back(admission_.is_kept(reading));
-    for (const Order order : {Order::pincer_from_left, Order::pincer_from_right, Order::forward,
-                              Order::backward, Order::incumbent}) {
-      grow(order);
-      if (refusals_.count() <= least_) return;
-      if (refusals_.count() < fewest) best = order;
-      fewest = std::min(fewest, refusals_.count());
+    for (const Reading& reading : readings_) {
+      if (!admission_.is_kept(reading)) offer(reading, refusals_);
     }
-    if (refusals_.count() > fewest) grow(best);
+    for (const Order order :
+         {Order::pincer_from_left, Order::pincer_from_right, Order::forward, Order::backward}) {
+      if (refusals_.count() > least_) try_order(order);
+    }
     while (refusals_.count() > least_ && exchange_some()) continue;
   }
 
  private:
-  /// A pincer changes sides at each refusal, so that it closes on a burst from both ends. The
-  /// incumbent order starts with what was kept before.
-  enum class Order { pincer_from_left, pincer_from_right, forward, backward, incumbent };
+  /// A pincer changes sides at each refusal, so that it closes on a burst from both ends.
+  enum class Order { pincer_from_left, pincer_from_right, forward, backward };
 
   struct Refusal {
     Reading reading;
@@ -61,23 +56,19 @@ class ClusterRepair {
     return false;
   }
 
-  void grow(Order order) {
+  /// Blanks the stretch and offers its readings in that order. Goes back unless fewer are refused.
+  void try_order(Order order) {
+    admission_.begin_trial(readings_);
     for (const Reading& reading : readings_) admission_.drop(reading);
-    refusals_.clear();
-    if (order == Order::incumbent) {
-      for (const bool was_kept : {true, false}) {
-        for (int i = 0; i < readings_.count(); ++i) {
-          if ((was_kept_[i] != 0) == was_kept) offer(readings_[i], refusals_);
-        }
-      }
-      return;
-    }
+    Array<Refusal> refusals;
     const bool is_pincer = order == Order::pincer_from_left || order == Order::pincer_from_right;
     bool at_left = order == Order::pincer_from_left || order == Order::forward;
     for (int left = 0, right = readings_.count() - 1; left <= right;) {
-      const bool fits = offer(readings_[at_left ? left++ : right--], refusals_);
-      if (is_pincer && !fits) at_left = !at_left;
+      if (offer(readings_[at_left ? left++ : right--], refusals)) continue;
+      if (refusals.count() >= refusals_.count()) return admission_.undo_trial();
+      at_left = at_left != is_pincer;
     }
+    refusals_ = std::move(refusals);
   }
 
   /// Tries to give up each kept reading that objects to two or more refused ones. A reading that
@@ -117,7 +108,6 @@ class ClusterRepair {
   Array<Reading> readings_;
   int least_;
   std::function<bool()> keep_going_;
-  Array<char> was_kept_;
   Array<Refusal> refusals_;
 };
 

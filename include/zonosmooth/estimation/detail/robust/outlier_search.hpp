@@ -5,8 +5,10 @@
 #include <cmath>
 #include <functional>
 #include <utility>
+#include <vector>
 
 #include "zonosmooth/estimation/detail/robust/cluster.hpp"
+#include "zonosmooth/estimation/detail/robust/short_conflict.hpp"
 
 namespace zonosmooth::detail {
 
@@ -38,13 +40,13 @@ class OutlierSearch {
   }
 
   /// How many conflicts with no reading in common were proved.
-  [[nodiscard]] int conflict_count() const { return conflicts_.count(); }
+  [[nodiscard]] int conflict_count() const { return conflict_count_; }
 
  private:
   struct Cluster {
     Stretch steps;
     int dropped = 0;
-    int conflicts = 0;
+    int conflicts = 0;  ///< Those that lie wholly within it.
   };
 
   bool proceed(double share) {
@@ -57,29 +59,48 @@ class OutlierSearch {
     const auto steps = static_cast<int>(given_.rows());
     PathFinder<Real> finder;
     const auto keep_going = [&] { return proceed(0.5 * trajectory_.steps() / steps); };
-    while (const std::optional<Conflict> conflict = finder.extend(trajectory_, steps, keep_going)) {
+    while (std::optional<Conflict> conflict = finder.extend(trajectory_, steps, keep_going)) {
+      conflict = shortened(*conflict, trajectory_);
       if (conflict->readings.empty()) return Status::inconsistent;
       for (const Reading& reading : conflict->readings) admission_.drop(reading);
-      const Stretch span{static_cast<int>(conflict->readings.front().step),
-                         static_cast<int>(conflict->readings.back().step)};
-      conflicts_.push_back({span, static_cast<int>(conflict->readings.size()), 1});
+      note(conflict->readings);
       // A reference that has followed a wild reading would cost accuracy.
       const int done = trajectory_.steps();
-      trajectory_.resize(std::clamp(span.first, std::max(done - most_rewind, 0), done));
+      const auto first = static_cast<int>(conflict->readings.front().step);
+      trajectory_.resize(std::clamp(first, std::max(done - most_rewind, 0), done));
     }
     return finder.is_doubtful() || trajectory_.steps() < steps ? Status::loose : Status::ok;
+  }
+
+  /// A conflict over a constant state may tie readings that are far apart. It then leaves several
+  /// pieces, so that what lies between them is not reopened.
+  void note(const std::vector<Reading>& conflict) {
+    constexpr int widest_gap = 16;
+    const int first_piece = pieces_.count();
+    for (const Reading& reading : conflict) {
+      const auto k = static_cast<int>(reading.step);
+      if (pieces_.count() == first_piece || k - pieces_.back().steps.last > widest_gap) {
+        pieces_.push_back({{k, k}});
+      }
+      pieces_.back().steps.last = k;
+      ++pieces_.back().dropped;
+    }
+    if (pieces_.count() == first_piece + 1) pieces_.back().conflicts = 1;
+    ++conflict_count_;
   }
 
   /// Joins neighbours if giving up what lies between them could cost less than they have dropped:
   /// they may be the two edges of one burst.
   [[nodiscard]] Array<Cluster> merged_clusters() const {
-    Array<Cluster> sorted = conflicts_;
+    constexpr int longest_bridge = 32;
+    Array<Cluster> sorted = pieces_;
     std::ranges::stable_sort(sorted, {}, [](const Cluster& c) { return c.steps.first; });
     Array<Cluster> merged;
     for (Cluster next : sorted) {
       for (; !merged.empty(); merged.pop_back()) {
         const Cluster& last = merged.back();
-        if (next.steps.first - last.steps.last > last.dropped + next.dropped) break;
+        const int reach = std::min(last.dropped + next.dropped, longest_bridge);
+        if (next.steps.first - last.steps.last > reach) break;
         next = {{last.steps.first, std::max(last.steps.last, next.steps.last)},
                 last.dropped + next.dropped,
                 last.conflicts + next.conflicts};
@@ -104,7 +125,8 @@ class OutlierSearch {
   Trajectory<Real> trajectory_;
   Admission<Real> admission_;
   std::function<bool(double)> progress_;
-  Array<Cluster> conflicts_;
+  Array<Cluster> pieces_;
+  int conflict_count_ = 0;
   bool is_cancelled_ = false;
 };
 

@@ -6,6 +6,7 @@
 #include <optional>
 #include <utility>
 
+#include "zonosmooth/estimation/detail/robust/short_conflict.hpp"
 #include "zonosmooth/estimation/detail/stream/backlog.hpp"
 #include "zonosmooth/estimation/detail/window/path_finder.hpp"
 #include "zonosmooth/estimation/detail/window/support.hpp"
@@ -25,7 +26,8 @@ class ProgramTrack {
     std::optional<Conflict> conflict =
         finder_.extend(trajectory_, backlog_.steps(), [] { return true; });
     // A conflict among accepted steps is one of rounding. It leaves the track short of the end.
-    return conflict && conflict->step + 1 == backlog_.steps() ? conflict : std::nullopt;
+    if (!conflict || conflict->step + 1 < backlog_.steps()) return std::nullopt;
+    return shortened(std::move(*conflict), trajectory_);
   }
 
   void truncate(int steps) { trajectory_.resize(std::min(steps, trajectory_.steps())); }

@@ -1,0 +1,81 @@
+// Taking out the directions of an unknown start that no measurement ever sees.
+#pragma once
+
+#include <algorithm>
+#include <utility>
+
+#include "zonosmooth/estimation/detail/window/engine.hpp"
+#include "zonosmooth/lp/lineality.hpp"
+
+namespace zonosmooth::detail {
+
+/// If the trajectories contain a line, a state either moves along it and has no bound, or keeps its
+/// bounds when an initial state that does move is held at zero. That holds for the filter too.
+template <class Real>
+struct Section {
+  Array<int> held;    ///< Initial states, one for each line.
+  Array<char> moves;  ///< For x_i[k], at k * state_count + i.
+};
+
+template <class Real>
+bool starts_free(const Chain<Real>& chain, int state) {
+  return std::ranges::none_of(chain.initial.rows,
+                              [&](const auto& row) { return row.target == state; });
+}
+
+template <class Real>
+Section<Real> find_section(const Chain<Real>& chain, const Log<Real>& log, int steps) {
+  const int n = chain.state_count();
+  Trajectory<Real> trajectory(chain, log);
+  trajectory.resize(steps);
+  Window<Real> window;
+  window.assign(trajectory, {0, steps - 1}, false);
+  Lineality<Real> lineality;
+  lineality.remove_from(window.program);
+  Section<Real> section;
+  section.moves.fill(steps * n);
+  for (const auto& [own, direction] : lineality.lines()) {
+    const int state = own - trajectory.first_state(0);
+    if (state < 0 || state >= n || !starts_free(chain, state)) continue;
+    section.held.push_back(state);
+    for (const auto& [column, rate] : direction) {
+      const int k = window.node(column) / trajectory.lanes();
+      const int i = window.node(column) % trajectory.lanes();
+      if (0 <= i && i < n && !rate.is_zero()) section.moves[k * n + i] = 1;
+    }
+  }
+  return section;
+}
+
+/// The window engine, on a section if there are lines: its certificates cannot bound any state
+/// that shares equations with one.
+template <class Real>
+ChainBounds<Real> bound_across_lines(const Chain<Real>& chain, const Log<Real>& log,
+                                     Request<Real> request) {
+  const int n = chain.state_count();
+  bool has_free_start = false;
+  for (int i = 0; i < n; ++i) has_free_start = has_free_start || starts_free(chain, i);
+  Section<Real> section;  // Most lines end within a few steps, so those are tried first.
+  if (has_free_start) section = find_section(chain, log, std::min(request.steps, 2 * n));
+  if (!section.held.empty()) section = find_section(chain, log, request.steps);
+  if (section.held.empty()) return bound_by_windows(chain, log, request);
+
+  Chain<Real> cut = chain;
+  for (const int state : section.held) {
+    cut.initial.terms.end_line();
+    cut.initial.inputs.end_line();
+    cut.initial.rows.push_back({.target = state});
+  }
+  for (int i = 0; i < n; ++i) {
+    int k = 0;
+    while (k < request.steps && section.moves[k * n + i] != 0) ++k;
+    if (k == request.steps) request.is_wanted[i] = 0;
+  }
+  ChainBounds<Real> result = bound_by_windows(cut, log, request);
+  for (int index = 0; index < section.moves.count(); ++index) {
+    if (section.moves[index] != 0) result.hulls[index] = {};
+  }
+  return result;
+}
+
+}  // namespace zonosmooth::detail
