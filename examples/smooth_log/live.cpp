@@ -1,15 +1,13 @@
 #include "smooth_log/live.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include <deque>
 #include <filesystem>
-#include <limits>
 #include <optional>
+#include <set>
 #include <utility>
-#include <zonosmooth/estimation/stream.hpp>
 
 #include "common/output_file.hpp"
+#include "smooth_log/live_estimator.hpp"
 #include "smooth_log/messages.hpp"
 
 namespace smooth_log {
@@ -23,7 +21,7 @@ class LiveRun {
  public:
   LiveRun(const Job& job, std::ostream& table, std::ostream& messages)
       : job_(job),
-        stream_(job.file.model, job.file.initial, job.arguments.lag.value(), job.options),
+        estimator_(job),
         writer_(table),
         messages_(messages),
         is_awaited_(job.arguments.log_path == "-" ||
@@ -36,35 +34,30 @@ class LiveRun {
 
   /// Returns false, after saying why, if the row contradicts the model.
   bool take(const LogRow& row) {
-    if (recent_.empty()) write_header(writer_, job_.layout);
-    if (std::ssize(recent_) > *job_.arguments.lag + rows_for_messages) {
-      recent_.pop_front();
-      ++first_recent_;
-    }
-    recent_.push_back({row});
+    if (estimator_.steps() == 0) write_header(writer_, job_.layout);
     if (job_.arguments.plot_path) {
       drawn_log_.lines.push_back(row.line);
       if (job_.layout.time) drawn_log_.times.push_back(row.time);
     }
-    if (!push(row.outputs) && !(job_.arguments.drops_outliers && push_without_offenders())) {
+    if (!estimator_.take(row)) {
       report_refusal();
       writer_.flush();
       return false;
     }
-    recent_.back().filtered = *stream_.filtered();
-    if (stream_.smoothed()) write(*stream_.smoothed());
+    for (const LiveEstimator::Change& change : estimator_.changes()) report(change);
+    if (const std::optional<Bounds> smoothed = estimator_.smoothed()) write(*smoothed);
     if (is_awaited_) writer_.flush();
     return true;
   }
 
   void finish() {
-    for (const Bounds& bounds : stream_.flush()) write(bounds);
+    for (const Bounds& bounds : estimator_.flush()) write(bounds);
     writer_.flush();
   }
 
   void draw() {
     PlotSettings picture = plot_settings(job_, drawn_log_);
-    picture.marked_steps = marked_steps_;
+    picture.marked_steps.assign(marked_steps_.begin(), marked_steps_.end());
     if (is_refused_) picture.marked_label = "conflicting reading";
     files::OutputFile file(job_.arguments.plot_path.value());
     file.stream() << svg::render(plot(drawn_, picture));
@@ -74,81 +67,49 @@ class LiveRun {
   [[nodiscard]] std::size_t loose_rows() const { return loose_rows_; }
 
  private:
-  /// A conflict can reach this far beyond the lag.
-  static constexpr std::ptrdiff_t rows_for_messages = zonosmooth::Stream<double>::most_memory;
-
-  struct Step {
-    LogRow row;
-    Bounds filtered{};
-  };
-
-  [[nodiscard]] const Step& at(zonosmooth::Index k) const {
-    return recent_.at(static_cast<std::size_t>(k - first_recent_));
-  }
-
   [[nodiscard]] std::string describe(Reading reading) const {
     return describe_reading(job_.file.columns, static_cast<std::size_t>(reading.step),
-                            at(reading.step).row, static_cast<std::size_t>(reading.output));
+                            estimator_.at(reading.step).row,
+                            static_cast<std::size_t>(reading.output));
   }
 
-  bool push(const std::vector<double>& outputs) {
-    const std::vector<double>& inputs = recent_.back().row.inputs;
-    using View = Eigen::Map<const Eigen::VectorXd>;
-    return stream_.push(View(outputs.data(), std::ssize(outputs)),
-                        View(inputs.data(), std::ssize(inputs))) != Status::inconsistent;
-  }
-
-  /// Blanks one of the newest readings in the conflict if that is enough, or else all of them.
-  bool push_without_offenders() {
-    constexpr double blank = std::numeric_limits<double>::quiet_NaN();
-    const zonosmooth::Index k = stream_.steps();
-    const std::vector<double>& given = recent_.back().row.outputs;
-    std::vector<double> kept = given;
-    for (bool is_taken = false; !is_taken;) {
-      if (std::ranges::all_of(kept, [](double y) { return std::isnan(y); })) return false;
-      std::vector<std::size_t> suspects;
-      for (const auto& [step, output] : stream_.conflict()) {
-        if (step == k) suspects.push_back(static_cast<std::size_t>(output));
-      }
-      for (std::size_t s = 0; suspects.size() > 1 && s < suspects.size() && !is_taken; ++s) {
-        const double value = std::exchange(kept[suspects[s]], blank);
-        is_taken = push(kept);
-        if (!is_taken) kept[suspects[s]] = value;
-      }
-      if (is_taken) break;
-      if (suspects.empty()) std::ranges::fill(kept, blank);
-      for (const std::size_t j : suspects) kept[j] = blank;
-      is_taken = push(kept);
+  void report(const LiveEstimator::Change& change) {
+    const zonosmooth::Index k = change.reading.step;
+    messages_ << (change.is_dropped ? "smooth_log: dropped " : "smooth_log: restored ")
+              << describe(change.reading);
+    if (change.is_dropped && k + 1 < estimator_.steps() && written_rows_ > 0) {
+      messages_ << "; the rows from k = " << std::max<zonosmooth::Index>(k - *job_.arguments.lag, 0)
+                << " to " << written_rows_ - 1 << " relied on it";
     }
-    for (std::size_t j = 0; j < kept.size(); ++j) {
-      if (!std::isnan(kept[j]) || std::isnan(given[j])) continue;
-      messages_ << "smooth_log: dropped " << describe({k, static_cast<zonosmooth::Index>(j)})
-                << '\n';
+    messages_ << '\n';
+    if (!job_.arguments.plot_path) return;
+    if (change.is_dropped) {
+      marked_steps_.insert(static_cast<std::size_t>(k));
+    } else {
+      marked_steps_.erase(marked_steps_.find(static_cast<std::size_t>(k)));
     }
-    if (job_.arguments.plot_path) marked_steps_.push_back(static_cast<std::size_t>(k));
-    return true;
   }
 
   void report_refusal() {
-    const std::vector<Reading> conflict = stream_.conflict();
+    const std::vector<Reading> conflict = estimator_.conflict();
+    const zonosmooth::Index k = estimator_.steps();
     messages_ << "smooth_log: the data contradict the model at "
-              << describe_step(job_.file.columns, static_cast<std::size_t>(stream_.steps()),
-                               recent_.back().row)
+              << describe_step(job_.file.columns, static_cast<std::size_t>(k), estimator_.at(k).row)
               << '\n';
     if (!conflict.empty()) {
       messages_ << "These readings cannot all be true"
-                << (first_recent_ > 0 ? " if those before them are:\n" : ":\n");
+                << (estimator_.oldest_step() > 0 ? " if the others so far are:\n" : ":\n");
     }
     is_refused_ = true;
     marked_steps_.clear();
     for (const Reading& reading : conflict) {
       messages_ << "  " << describe(reading) << '\n';
-      marked_steps_.push_back(static_cast<std::size_t>(reading.step));
+      marked_steps_.insert(static_cast<std::size_t>(reading.step));
     }
   }
 
   void write(const Bounds& smoothed) {
-    const auto& [row, filtered] = at(smoothed.step);
+    const LiveEstimator::Step& step = estimator_.at(smoothed.step);
     cells_.clear();
     const auto add = [&](const Bounds& bounds, Series StateBounds::*band, bool is_printed) {
       for (std::size_t s = 0; s < states_.size(); ++s) {
@@ -161,26 +122,27 @@ class LiveRun {
       return is_printed && bounds.status == Status::loose;
     };
     const bool is_smoothed_loose = add(smoothed, &StateBounds::smoothed, true);
-    const bool is_filtered_loose = add(filtered, &StateBounds::filtered, job_.layout.with_filtered);
+    const bool is_filtered_loose =
+        add(step.filtered, &StateBounds::filtered, job_.layout.with_filtered);
     if (is_smoothed_loose || is_filtered_loose) ++loose_rows_;
-    write_row(writer_, job_.layout, static_cast<std::size_t>(smoothed.step), row.time, cells_);
+    write_row(writer_, job_.layout, static_cast<std::size_t>(smoothed.step), step.row.time, cells_);
+    ++written_rows_;
   }
 
   const Job& job_;
-  zonosmooth::Stream<double> stream_;
+  LiveEstimator estimator_;
   CsvWriter writer_;
   std::ostream& messages_;
   bool is_awaited_;  ///< The log comes from a pipe, so someone may be waiting for each row.
   std::vector<zonosmooth::Index> states_;
-  std::deque<Step> recent_;
-  zonosmooth::Index first_recent_ = 0;
   std::vector<double> cells_;
+  zonosmooth::Index written_rows_ = 0;
   std::size_t loose_rows_ = 0;
 
   // Only for --plot.
   Log drawn_log_;
   std::vector<StateBounds> drawn_;
-  std::vector<std::size_t> marked_steps_;
+  std::multiset<std::size_t> marked_steps_;  ///< Once for each marked reading.
   bool is_refused_ = false;
 };
 

@@ -129,6 +129,37 @@ TEST(LagFlag, StopsAtAConflictOrDropsTheNewestReading) {
   EXPECT_NEAR(number_in(columns_of(dropped.output)["x_upper"].at(150)), 1.5, 1e-9);
 }
 
+TEST(LagFlag, DoesNotLetAWildFirstReadingLockOutTheRest) {
+  const Result result =
+      run_on(walk_model, log_with_wild_start, {"--lag", "3", "--outliers", "drop"});
+  EXPECT_EQ(result.exit, 0);
+  EXPECT_EQ(result.messages,
+            "smooth_log: dropped k = 1, line 3, t \"Tue\", column \"y\": 0\n"
+            "smooth_log: dropped k = 0, line 2, t \"Mon\", column \"y\": 40\n"
+            "smooth_log: restored k = 1, line 3, t \"Tue\", column \"y\": 0\n");
+  EXPECT_TRUE(has_bounds(result.output, "x", {{-1.5, 1.5}, {-0.5, 0.5}, {0.5, 0.5}, {1.5, 1.5}}));
+}
+
+TEST(LagFlag, TakesBackAnAcceptedReadingAndNamesTheRowsThatReliedOnIt) {
+  // After a gap of 20 steps, a reading of 15 is possible.
+  std::string log = "t,y\n";
+  for (int k = 0; k < 300; ++k) log += k == 150 ? "x,15\n" : k >= 130 && k < 150 ? "x,\n" : "x,0\n";
+  const Scratch scratch;
+  const Result result = run_on(
+      walk_model, log, {"--lag", "2", "--outliers", "drop", "--plot", scratch.path("x.svg")});
+  EXPECT_EQ(result.exit, 0);
+  EXPECT_TRUE(has(
+      result.messages,
+      "k = 150, line 152, t \"x\", column \"y\": 15; the rows from k = 148 to 149 relied on it\n"));
+  EXPECT_EQ(std::ranges::count(result.messages, '\n'), 3);
+  auto columns = columns_of(result.output);
+  ASSERT_EQ(columns["k"].size(), 300U);
+  for (std::size_t k = 150; k < 300; ++k) {
+    EXPECT_EQ(columns["k"][k], std::to_string(k));
+    EXPECT_NEAR(number_in(columns["x_upper"][k]), k == 150 ? 1.5 : 0.5, 1e-9);
+  }
+}
+
 TEST(RealLogFlags, RefuseBadUsage) {
   for (const std::vector<std::string>& flags : {std::vector<std::string>{"--lag", "-1"},
                                                 {"--lag", "1.5"},

@@ -70,6 +70,16 @@ TEST(Stream, BoundsARandomWalkAsByHand) {
   EXPECT_EQ(stream.flush()[0].step, 1);
 }
 
+TEST(Stream, KeepsFrom32To64StepsBeyondTheLag) {
+  constexpr Index lag = 5;
+  Stream<double> stream(random_walk().model, Set::unbounded(1), lag);
+  for (Index k = 0; k < 200; ++k) {
+    ASSERT_EQ(stream.push(VectorXd{{0}}), Status::ok);
+    EXPECT_GE(stream.oldest_step(), stream.steps() - lag - 64);
+    EXPECT_LE(stream.oldest_step(), std::max<Index>(stream.steps() - lag - 32, 0));
+  }
+}
+
 TEST(Stream, HoldsTheBatchAnswerOnTheSameDataAndLosesLittle) {
   constexpr Index lag = 3;
   for (const auto& [system, share] : {std::pair{paper(), 2e-9},

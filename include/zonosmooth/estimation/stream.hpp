@@ -24,24 +24,19 @@ template <std::floating_point Scalar>
 struct StepBounds {
   Index step = 0;
   Box<Scalar> hull{};
-  Status status = Status::ok;  ///< loose if rounding, not the summary, kept it from the tolerance.
+  Status status = Status::ok;  ///< ok or loose. It does not count what the summary loses.
 };
 
 /// Takes one measurement at a time, and bounds the newest state and the one `lag` steps before.
 ///
 /// Time per step and memory depend on the lag, not on the number of steps. The last lag + 32 steps
-/// or more count exactly, and all before them through an outer set. Bad input throws
+/// or more count exactly, and all before them through an outer set, the summary. Bad input throws
 /// std::invalid_argument and changes nothing. A stream can be moved but not copied.
 template <std::floating_point Scalar>
 class Stream {
  public:
-  static constexpr Index longest_lag = 10'000'000;
-
-  /// The most steps kept beyond the lag. On reaching it, the older half goes into the summary.
-  static constexpr int most_memory = 64;
-
-  /// The model fixes the numbers of inputs and outputs. Of the options, `tolerance` matters, and
-  /// `threads` for flush().
+  /// The model fixes the numbers of inputs and outputs. The lag may be up to ten million. Of the
+  /// options, `tolerance` matters, and `threads` for flush().
   Stream(const LinearModel<Scalar>& model, const ConstrainedZonotope<Scalar>& initial,
          Index lag = 0, const Options& options = {})
       : size_{initial.dimension(), std::max(model.B.cols(), model.D.cols()), model.C.rows()},
@@ -69,6 +64,9 @@ class Stream {
 
   /// How many steps have been taken.
   [[nodiscard]] Index steps() const { return steps_; }
+
+  /// The first step that still counts exactly. It is 0 until there is a summary.
+  [[nodiscard]] Index oldest_step() const { return steps_ - group_.steps(); }
 
   /// Step steps() - 1, or nothing before the first.
   [[nodiscard]] const std::optional<StepBounds<Scalar>>& filtered() const { return filtered_; }
@@ -100,16 +98,22 @@ class Stream {
     return rest;
   }
 
-  /// After a refusal: readings that cannot all be true if those in the summary are. They may be
-  /// none if the misfit is a matter of rounding. Empty after a step was taken.
+  /// After a refusal: readings from oldest_step() on that cannot all be true. Once there is a
+  /// summary, that assumes the other accepted readings. There may be none if the misfit is a matter
+  /// of rounding, and there are none after a step was taken.
   [[nodiscard]] std::vector<Reading> conflict() const {
     std::vector<Reading> readings = conflict_.empty() ? group_.explain(y_, u_) : conflict_;
-    for (Reading& reading : readings) reading.step += steps_ - group_.steps();
+    for (Reading& reading : readings) reading.step += oldest_step();
     return readings;
   }
 
  private:
   using Real = detail::Working<Scalar>;
+
+  static constexpr Index longest_lag = 10'000'000;
+
+  /// The most steps kept beyond the lag. On reaching it, the older half goes into the summary.
+  static constexpr int most_memory = 64;
 
   [[nodiscard]] detail::Chain<Real> checked_chain(const LinearModel<Scalar>& model,
                                                   const ConstrainedZonotope<Scalar>& initial,
@@ -178,7 +182,7 @@ class Stream {
         upper(backlog.chain.states[i]) = detail::cast_up<Scalar>(backlog.hull(k, i).upper);
       }
     }
-    return {steps_ - group_.steps() + k, Box<Scalar>(std::move(lower), std::move(upper)),
+    return {oldest_step() + k, Box<Scalar>(std::move(lower), std::move(upper)),
             is_tight ? Status::ok : Status::loose};
   }
 
