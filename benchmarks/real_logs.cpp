@@ -7,6 +7,7 @@
 #include <cstdio>
 #include <fstream>
 #include <limits>
+#include <numeric>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -117,36 +118,42 @@ System free_oscillators() {
   return system;
 }
 
-/// The stream's widths over those of the batch smoother on the same data, less one.
+double mean(const std::vector<double>& values) {
+  return std::reduce(values.begin(), values.end()) / static_cast<double>(values.size());
+}
+
+/// A stream's widths over those of the batch smoother, less one.
 void measure_loss() {
   constexpr Index steps = 1000;
-  constexpr Index stride = 125;
-  std::puts("| System | Lag | Mean excess, same data | Largest | Mean excess over the whole log |");
-  std::puts("|---|--:|--:|--:|--:|");
+  constexpr Index stride = 200;
+  std::puts(
+      "| System | Lag | Same readings, mean | Same readings, largest | Whole log, mean |\n"
+      "|---|--:|--:|--:|--:|");
   std::vector<System> all = systems();
   all.push_back(free_oscillators());
   for (const System& system : all) {
     const MatrixXd y = simulate(system.model, steps, 1).y;
-    const auto whole = zs::smooth(system.model, system.initial, y);
+    std::vector<zs::Estimate<double>> batches;
+    for (Index seen = stride; seen <= steps; seen += stride) {
+      batches.push_back(zs::smooth(system.model, system.initial, y.topRows(seen)));
+      if (batches.back().status() != zs::Status::ok) std::puts("A batch answer below is loose.");
+    }
     for (const Index lag : {0, 10}) {
       zs::Stream<double> stream(system.model, system.initial, lag);
-      std::vector<double> excess;
-      double over_whole = 0;
-      double over_same = 0;
+      std::vector<double> same;
+      std::vector<double> whole;
+      const auto compare = [&](const zs::Estimate<double>& batch, std::vector<double>& excess) {
+        const zs::StepBounds<double>& bounds = *stream.smoothed();
+        const VectorXd ratios = bounds.hull.width().cwiseQuotient(batch.hull(bounds.step).width());
+        for (const double ratio : ratios) excess.push_back(ratio - 1);
+      };
+      auto batch = batches.begin();
       for (Index k = 0; k < steps && stream.push(y.row(k)) != zs::Status::inconsistent; ++k) {
-        if ((k + 1) % stride != 0) continue;
-        const VectorXd width = stream.smoothed()->hull.width();
-        const auto batch = zs::smooth(system.model, system.initial, y.topRows(k + 1));
-        if (batch.status() != zs::Status::ok) std::puts("The batch answer below is loose.");
-        for (Index i = 0; i < width.size(); ++i) {
-          excess.push_back(width(i) / batch.hull(k - lag).width()(i) - 1);
-          over_whole += width(i) / whole.hull(k - lag).width()(i) - 1;
-          over_same += excess.back();
-        }
+        if (k >= stride) compare(batches.back(), whole);
+        if (stream.steps() == batch->steps()) compare(*batch++, same);
       }
-      const auto count = static_cast<double>(excess.size());
-      std::printf("| %s | %td | %.1e | %.1e | %.1e |\n", system.name.c_str(), lag,
-                  over_same / count, std::ranges::max(excess), over_whole / count);
+      std::printf("| %s | %td | %.1e | %.1e | %.1e |\n", system.name.c_str(), lag, mean(same),
+                  std::ranges::max(same), mean(whole));
     }
   }
 }
