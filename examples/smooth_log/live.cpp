@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <optional>
 #include <set>
+#include <string>
 #include <utility>
 
 #include "common/output_file.hpp"
@@ -57,6 +58,7 @@ class LiveRun {
 
   void draw() {
     PlotSettings picture = plot_settings(job_, drawn_log_);
+    picture.smoothed_label = "smoothed: with a lag of " + std::to_string(*job_.arguments.lag);
     picture.marked_steps.assign(marked_steps_.begin(), marked_steps_.end());
     if (is_refused_) picture.marked_label = "conflicting reading";
     files::OutputFile file(job_.arguments.plot_path.value());

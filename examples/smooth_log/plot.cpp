@@ -103,8 +103,7 @@ std::vector<svg::Layer> layers(const StateBounds& state, std::size_t index, cons
   };
   add("filtered: from past readings", svg::color::light_orange,
       band(state.filtered, origin, settings.steps));
-  add("smoothed: from all readings", svg::color::sky_blue,
-      band(state.smoothed, origin, settings.steps));
+  add(settings.smoothed_label, svg::color::sky_blue, band(state.smoothed, origin, settings.steps));
   if (!settings.truth.empty()) {
     add("true value", svg::color::black, shown(settings.truth[index], origin, settings.steps));
   }

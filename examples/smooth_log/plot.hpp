@@ -24,6 +24,7 @@ struct PlotSettings {
   StepRange steps{};                     ///< Must lie within the log.
   std::optional<std::string> time{};     ///< The time column's name.
   std::span<const std::string> times{};  ///< Its cells, which must outlive the figure.
+  std::string smoothed_label = "smoothed: from all readings";
   std::string marked_label = "dropped reading";
   std::vector<std::size_t> marked_steps{};
   std::vector<std::vector<double>> truth{};  ///< If known, each state's value at each step.

@@ -43,6 +43,12 @@ TEST(OutliersFlag, MarksDroppedReadingsInThePicture) {
   EXPECT_FALSE(has(picture(walk_log, {}), "dropped reading"));
 }
 
+TEST(LagFlag, NamesTheLagInThePicture) {
+  const Scratch scratch;
+  EXPECT_EQ(run_on(walk_model, walk_log, {"--lag", "1", "--plot", scratch.path("x.svg")}).exit, 0);
+  EXPECT_TRUE(has(read_file(scratch.path("x.svg")), "smoothed: with a lag of 1"));
+}
+
 TEST(CalibrateFlag, PrintsTheLeastFactors) {
   // A jump of 9 in one step needs 2 |v| + |w| >= 9.
   const Result result = run_on(walk_model, log_with_spike, {"--calibrate"});
@@ -113,7 +119,7 @@ TEST(LagFlag, PrintsEachRowBeforeItReadsTheNext) {
   EXPECT_EQ(pipe.lines_out, (std::vector<long>{0, 0, 1, 2, 3, 4}));
 }
 
-TEST(LagFlag, StopsAtAConflictOrDropsTheNewestReading) {
+TEST(LagFlag, StopsAtAConflictOrDropsTheOffender) {
   std::string log = "t,y\n";
   for (int k = 0; k < 200; ++k) log += k == 150 ? "x,9\n" : "x,0\n";
   const Scratch scratch;
