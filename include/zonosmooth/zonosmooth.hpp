@@ -20,6 +20,7 @@
 #include "zonosmooth/sets/convex_hull.hpp"
 #include "zonosmooth/sets/coordinates.hpp"
 #include "zonosmooth/sets/cuts.hpp"
+#include "zonosmooth/sets/interval_union.hpp"
 #include "zonosmooth/sets/measures.hpp"
 #include "zonosmooth/sets/operations.hpp"
 #include "zonosmooth/sets/outline.hpp"

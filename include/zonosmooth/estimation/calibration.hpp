@@ -20,7 +20,7 @@ enum class Noise { measurement, process, both };
 
 template <std::floating_point Scalar>
 struct Calibration {
-  /// ok            factor / too_small is within the tolerance of 1, or factor is next to zero.
+  /// ok            factor <= too_small (1 + options.tolerance), or factor is next to zero.
   /// loose         Rounding left it in doubt whether `factor` is enough.
   /// inconsistent  No factor up to too_small helps, and `factor` is infinite.
   /// cancelled     The search was stopped, and the two may be far apart.

@@ -1,4 +1,4 @@
-// The exact filter and smoother for linear models, in time linear in the log's length.
+// The exact filter and smoother for linear models.
 //
 //   model    a LinearModel, or a std::vector of them with one for each row of y
 //   initial  holds x[0], before y[0] is used

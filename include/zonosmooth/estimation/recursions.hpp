@@ -1,6 +1,6 @@
 // The paper's recursions on constrained zonotopes, as they stand: its filter, Proposition 1 and
 // Algorithm 1. The sets are those of filter and smooth, but each smoothed set holds all later
-// posteriors, O(T^2) generators, and their parameters are rounded. They suit short logs, and
+// filtered ones, O(T^2) generators, and their parameters are rounded. They suit short logs, and
 // refuse one whose sets could hold over 250 million numbers.
 #pragma once
 

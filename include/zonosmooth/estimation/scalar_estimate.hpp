@@ -55,7 +55,7 @@ class ScalarEstimate {
 
   /// Readings that are proved not to be all true, in order. There are none if the data are
   /// consistent.
-  [[nodiscard]] const std::vector<Reading>& conflict() const { return conflict_; }
+  [[nodiscard]] std::vector<Reading> conflict() const { return conflict_; }
 
   /// The steps at which max_pieces made pieces merge, in ascending order.
   [[nodiscard]] const std::vector<Index>& merged_steps() const { return merged_steps_; }
