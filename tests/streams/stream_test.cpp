@@ -294,5 +294,25 @@ TEST(Stream, NamesBadInputAndGoesOn) {
   EXPECT_EQ(moved.steps(), 2);
 }
 
+// With no readings a turning polygon gains four edges a step, and is thinned out from step 64 on.
+TEST(Stream, ThinnedPolygonHoldsEveryReachableState) {
+  for (const double angle : {0.1, 0.7, 1.0}) {
+    const Model model{.A = 1.02 * rotation(angle),
+                      .C = MatrixXd{{1, 0}},
+                      .process_noise = cube(2, 1),
+                      .measurement_noise = cube(1, 1)};
+    Stream<double> stream(model, cube(2, 1));
+    MatrixXd power = MatrixXd::Identity(2, 2);
+    double reachable = 0;
+    for (Index k = 0; k < 200; ++k) {
+      ASSERT_EQ(stream.push(VectorXd::Constant(1, missing)), Status::ok);
+      reachable += power.row(0).cwiseAbs().sum();
+      power = model.A * power;
+      const double ratio = stream.filtered()->hull[0].upper / reachable;
+      ASSERT_TRUE(1 - 1e-12 <= ratio && ratio <= 1.001) << ratio << " at step " << k;
+    }
+  }
+}
+
 }  // namespace
 }  // namespace zonosmooth

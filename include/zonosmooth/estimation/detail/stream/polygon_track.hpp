@@ -45,7 +45,7 @@ class ShapeTrack final : public PolygonTrack<Real> {
  public:
   Verdict advance(const Backlog<Real>& backlog) override {
     const int k = steps_;
-    if (records_.count() == k) records_.emplace_back();
+    if (records_.count() == k) records_.push_back({});
     auto& [set, arrival] = records_[k];
     if (!strips_.assign(backlog.chain.observation(k), Shape::dimension)) return Verdict::failed;
     if (k > 0 || !start_from_readings(backlog, set)) {
@@ -144,6 +144,8 @@ class ShapeTrack final : public PolygonTrack<Real> {
         least = std::min(least, area);
       }
       if (std::isinf(least)) break;
+      planar::Edge<Real>& after = edges_[(best + 1) % count];
+      after.turn = planar::cross(edges_[(best + count - 1) % count].normal, after.normal);
       edges_.erase(edges_.begin() + best);
     }
     set.shape.assign(edges_);
