@@ -20,7 +20,12 @@ target_link_libraries(exact_oracle PUBLIC ${CDD_LIBRARY} ${GMP_LIBRARY} zonosmoo
 add_executable(exact_check subject.cpp)
 target_link_libraries(exact_check PRIVATE exact_oracle zonosmooth::zonosmooth)
 add_test(NAME exact.sets COMMAND exact_check --sets 1300 --loose 25)
-add_test(NAME exact.logs COMMAND exact_check --logs 260 --loose 10)
+# Estimators promise tightness on well-scaled models. The others must not be mostly useless.
+add_test(NAME exact.logs
+         COMMAND exact_check --logs 260 --loose 0 ordinary general flat extreme-noise outlier
+                 unbounded unknown-bias long-unstable long-gap)
+add_test(NAME exact.ill_scaled_logs
+         COMMAND exact_check --logs 260 --loose 100 parallel scaled far-away near-overflow)
 if(MSVC)
   return()
 endif()
@@ -52,6 +57,8 @@ add_variant(address -O1 -fsanitize=address,undefined -fno-sanitize-recover=all)
 if(TARGET exact_check_address)
   target_compile_definitions(exact_check_address PRIVATE _GLIBCXX_ASSERTIONS)
   add_test(NAME exact.address COMMAND exact_check_address --first 20000 --sets 130 --logs 26)
+  # Recording the stack at each of GMP's allocations would take most of the time.
+  set_tests_properties(exact.address PROPERTIES ENVIRONMENT ASAN_OPTIONS=malloc_context_size=0)
 endif()
 
 add_variant(thread -O1 -fsanitize=thread)

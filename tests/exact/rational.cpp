@@ -222,8 +222,8 @@ Maximum Polyhedron::maximum(const Form& objective, Point* maximiser) const {
   long column = 0;
   for (const std::size_t j : remaining()) t[j] = Rational(program->sol[column++]);
   t[0] = 1;
-  for (auto last = solved_.rbegin(); last != solved_.rend(); ++last) {
-    t[last->place] = evaluate(last->equation, t);
+  for (std::size_t s = solved_.size(); s-- > 0;) {
+    t[solved_[s].place] = evaluate(solved_[s].equation, t);
   }
   if (maximiser != nullptr) *maximiser = t;
   return evaluate(objective, t);
