@@ -7,6 +7,8 @@ if(NOT MSVC)
   add_compile_options(-UNDEBUG $<$<CONFIG:Release>:-O1>)
 endif()
 
+add_compile_definitions(ZONOSMOOTH_CHECK_INDICES)
+
 # What all tests share: tests/support, and a precompiled header of the third-party code.
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 file(CONFIGURE OUTPUT precompiled_header.cpp CONTENT "")

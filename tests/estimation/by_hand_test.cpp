@@ -109,5 +109,17 @@ TEST(Linear, UnseenStateStaysUnboundedAfterItsModeHasDecayed) {
   EXPECT_NEAR(result.hull(200)[0].upper, 1, 1e-9);
 }
 
+// As doubles the first two sensors are not quite parallel, so step 0 alone allows states near 1e16.
+TEST(Linear, ContradictionIsNotDatedBeforeItsProof) {
+  const Model model{.A = MatrixXd::Identity(2, 2),
+                    .C = MatrixXd{{0.1, 0.3}, {0.3, 0.9}, {1, 0}},
+                    .process_noise = cube(2, 0.1),
+                    .measurement_noise = cube(3, 0.1)};
+  const MatrixXd y{{0, 1, missing}, {missing, missing, 0}};
+  const auto result = zs::smooth(model, Set::unbounded(2), y);
+  EXPECT_EQ(result.inconsistent_step(), 1);
+  EXPECT_EQ(result.conflict(), (std::vector<zs::Reading>{{0, 0}, {0, 1}, {1, 2}}));
+}
+
 }  // namespace
 }  // namespace estimation_tests

@@ -44,9 +44,10 @@ TEST_P(Reference, BoundsAgree) {
 
 INSTANTIATE_TEST_SUITE_P(Cases, Reference,
                          testing::Values("bias3", "earth-clock", "exact-sensor3", "far-away4",
-                                         "gaps3", "jerk3", "lopsided2", "lopsided3", "nonnegative2",
-                                         "quantised1", "rotation2", "singular2", "singular3",
-                                         "unobservable3", "unstable3"),
+                                         "gaps3", "gaps5", "jerk3", "lopsided2", "lopsided3",
+                                         "nonnegative2", "nonnegative3", "quantised1", "rotation2",
+                                         "singular2", "singular3", "unobservable3", "unobservable4",
+                                         "unstable3"),
                          [](const testing::TestParamInfo<std::string>& test) {
                            std::string name = test.param;
                            std::replace(name.begin(), name.end(), '-', '_');

@@ -83,7 +83,7 @@ class Stream {
     detail::Array<detail::Backlog<Real>> backlogs;
     bool is_tight = true;
     for (const auto& block : group_.blocks()) {
-      detail::Backlog<Real>& backlog = backlogs.emplace_back(block->backlog());
+      detail::Backlog<Real>& backlog = backlogs.push_back(block->backlog());
       const detail::ChainBounds<Real> all = detail::bound_chain(
           backlog.chain, backlog.log,
           detail::make_request(backlog.chain, detail::Horizon::smoother, held, options_));

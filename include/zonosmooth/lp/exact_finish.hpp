@@ -37,7 +37,7 @@ class ExactFinish {
     Array<int> place;
     place.fill(program.column_count());
     const auto add_row = [&](Entries<Real> entries, Real constant) {
-      Array<Dyadic>& row = table_.emplace_back();
+      Array<Dyadic>& row = table_.push_back({});
       row.push_back(read(constant));
       for (const auto& [j, value] : entries) {
         if (place[j] == 0) {

@@ -31,7 +31,7 @@ class Exchanges {
     const auto [first, end] = column.extent;
     list_.push_back(
         {entering, position, 1 / column.values[position], column.extent, columns_.count()});
-    columns_.insert(columns_.end(), column.values.begin() + first, column.values.begin() + end);
+    columns_.append(column.values.begin() + first, column.values.begin() + end);
     columns_[list_.back().start + position - first] = 0;
     for (const auto& [t, amount] : last_amounts_) amounts_.add(t, amount);
     amounts_.end_line();

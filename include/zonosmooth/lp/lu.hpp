@@ -128,7 +128,6 @@ class Lu {
 
   /// Left-looking elimination of one column, with threshold pivoting.
   void eliminate(int column, Entries<Real> entries, int first_eliminated) {
-    const int upper_start = upper.nonzeros();
     int first_slot = row_in.count();
     stack_.clear();  // The rows without a pivot that the column reaches, perhaps repeated.
     for (const auto& [row, value] : entries) {
@@ -160,7 +159,7 @@ class Lu {
       row_left_[row] = std::max(row_left_[row], row_left_[pivot_row]);
     }
     if (pivot_row >= 0) end_slot(pivot_row, column, pivot);
-    if (pivot_row < 0) upper.entries().resize_to(upper_start);
+    if (pivot_row < 0) upper.drop_open_line();
   }
 
   /// The shortest row among those whose entry is near the largest, or -1 if all are negligible.

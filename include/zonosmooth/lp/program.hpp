@@ -1,30 +1,12 @@
 // The linear programs that the simplex solves and the certificates speak of.
 #pragma once
 
-#include <cstddef>
 #include <span>
-#include <vector>
 
+#include "zonosmooth/core/array.hpp"
 #include "zonosmooth/core/interval.hpp"
 
 namespace zonosmooth::detail {
-
-/// A std::vector with signed indices, like Eigen's.
-template <class T>
-class Array : public std::vector<T> {
-  using Base = std::vector<T>;
-
- public:
-  T& operator[](std::ptrdiff_t i) { return Base::operator[](static_cast<std::size_t>(i)); }
-  const T& operator[](std::ptrdiff_t i) const {
-    return Base::operator[](static_cast<std::size_t>(i));
-  }
-  [[nodiscard]] int count() const { return static_cast<int>(Base::size()); }
-  void fill(std::ptrdiff_t count, const T& value = {}) {
-    Base::assign(static_cast<std::size_t>(count), value);
-  }
-  void resize_to(std::ptrdiff_t count) { Base::resize(static_cast<std::size_t>(count)); }
-};
 
 /// One nonzero of a sparse vector.
 template <class Real>
@@ -49,10 +31,8 @@ class SparseLines {
     starts_.fill(1, 0);
     entries_.clear();
   }
-  void add(int index, Real value) {
-    const Entry<Real> entry{index, value};
-    entries_.push_back(entry);  // GCC inlines this overload, and not the one for temporaries.
-  }
+  void add(int index, Real value) { entries_.push_back({index, value}); }
+  void drop_open_line() { entries_.resize_to(starts_.back()); }
   void scale_open_line(Real factor) {
     for (int e = starts_.back(); e < entries_.count(); ++e) entries_[e].value *= factor;
   }
@@ -70,7 +50,7 @@ class SparseLines {
     starts_.fill(lines + 2, 0);
     for (const auto& entry : other.entries_) ++starts_[entry.index + 2];
     for (int line = 0; line < lines; ++line) starts_[line + 2] += starts_[line + 1];
-    entries_.resize(other.entries_.size());
+    entries_.resize_to(other.nonzeros());
     for (int line = 0; line < other.count(); ++line) {
       for (const auto& [index, value] : other[line]) entries_[starts_[index + 1]++] = {line, value};
     }

@@ -171,7 +171,7 @@ class Prover {
       const auto& certificate = certifier_.certify(program, simplex, {&unit, 1});
       if (!certificate.open.empty()) certifier_.recheck(program, simplex, {&unit, 1});
       result.constant = std::max(result.constant, certificate.bound);
-      result.terms.insert(result.terms.end(), certificate.open.begin(), certificate.open.end());
+      result.terms.append(certificate.open.begin(), certificate.open.end());
     }
     has_pivoted_ = has_pivoted_ || !by_row;
     return result;

@@ -122,6 +122,9 @@ class Simplex {
     });
   }
 
+  /// Factorises afresh, and leaves the point where it is.
+  void refactorise() { at_.refactorise(); }
+
   /// Factorises afresh and recomputes the basic values, which removes any drift.
   void refresh() {
     at_.refactorise();

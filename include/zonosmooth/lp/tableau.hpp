@@ -218,8 +218,7 @@ class Tableau {
 
   static void add_entry(SparseVector<Real>& vector, int index, Real value) {
     const auto same = std::ranges::find(vector, index, &Entry<Real>::index);
-    if (same == vector.end()) return vector.push_back({index, value});
-    same->value += value;
+    (same == vector.end() ? vector.push_back({index, 0}) : *same).value += value;
   }
 
   Band<Real>& combine_rows() {

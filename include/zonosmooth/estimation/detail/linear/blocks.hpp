@@ -72,7 +72,7 @@ Array<Chain<Real>> split_into_blocks(Chain<Real> whole) {
   position.fill(n);
   for (int leader = 0; leader < n; ++leader) {
     if (groups.leader(leader) != leader) continue;
-    Chain<Real>& block = blocks.emplace_back();
+    Chain<Real>& block = blocks.push_back({});
     for (int i = leader; i < n; ++i) {
       if (groups.leader(i) != leader) continue;
       position[i] = block.state_count();

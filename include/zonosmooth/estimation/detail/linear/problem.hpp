@@ -81,7 +81,7 @@ Problem<Working<Scalar>> make_problem(const Models<Scalar>& models,
   whole.states.resize_to(initial.dimension());
   std::iota(whole.states.begin(), whole.states.end(), 0);
   whole.initial = initial_relation(initial);
-  whole.stages.reserve(models.list.size());
+  whole.stages.reserve(std::ssize(models.list));
   for (const LinearModel<Scalar>& model : models.list) whole.stages.push_back(to_stage(model));
   return {split_into_blocks(std::move(whole)),
           {y.template cast<Real>(), u.template cast<Real>(), epsilon<Scalar>},

@@ -82,7 +82,7 @@ class RelationBuilder {
   int add_lifted(const Set& set, int first_factor) {
     const int first = state_count_ + relation_.factors.count();
     for (int i = 0; i < set.dimension(); ++i) {
-      relation_.factors.emplace_back();
+      relation_.factors.push_back({});
       add_dense_row(relation_.terms, set.G(), i, first_factor);
       relation_.terms.add(first + i, -1);
       end_row({.offset = set.c()(i)});

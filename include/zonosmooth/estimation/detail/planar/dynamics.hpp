@@ -23,7 +23,7 @@ class Dynamics {
     const Pair<Real> first = equations_[0].state;
     const Pair<Real> second = equations_[1].state;
     determinant_ = difference_of_products(first.x, second.y, first.y, second.x);
-    std::erase_if(generators_, [](Pair<Real> generator) { return generator.is_zero(); });
+    generators_.erase_if([](Pair<Real> generator) { return generator.is_zero(); });
     return std::ranges::all_of(generators_, is_in_range<Real>);
   }
 

@@ -3,8 +3,8 @@
 
 #include <cstddef>
 #include <span>
-#include <vector>
 
+#include "zonosmooth/core/array.hpp"
 #include "zonosmooth/estimation/detail/planar/state_set.hpp"
 
 namespace zonosmooth::detail::planar {
@@ -14,8 +14,8 @@ template <class Real>
 class History {
  public:
   void reserve(std::size_t sets, std::size_t edges) {
-    records_.reserve(sets);
-    edges_.reserve(edges);
+    records_.reserve(static_cast<std::ptrdiff_t>(sets));
+    edges_.reserve(static_cast<std::ptrdiff_t>(edges));
   }
 
   void clear() {
@@ -28,9 +28,9 @@ class History {
 
   template <class Shape>
   void push(int step, const StateSet<Real, Shape>& set) {
-    records_.push_back({set.frame, edges_.size(), step});
+    records_.push_back({set.frame, edges_.count(), step});
     const std::span<const Edge<Real>> edges = set.shape.edges();
-    edges_.insert(edges_.end(), edges.begin(), edges.end());
+    edges_.append(edges.begin(), edges.end());
   }
 
   /// Moves the last set into `set`, but for its extent, and returns its step.
@@ -38,8 +38,8 @@ class History {
   int pop(StateSet<Real, Shape>& set) {
     const Record record = records_.back();
     set.frame = record.frame;
-    set.shape.assign(std::span<const Edge<Real>>(edges_).subspan(record.first_edge));
-    edges_.resize(record.first_edge);
+    set.shape.assign(std::span<const Edge<Real>>(edges_.begin() + record.first_edge, edges_.end()));
+    edges_.resize_to(record.first_edge);
     records_.pop_back();
     return record.step;
   }
@@ -47,12 +47,12 @@ class History {
  private:
   struct Record {
     Frame<Real> frame;
-    std::size_t first_edge = 0;
+    int first_edge = 0;
     int step = 0;
   };
 
-  std::vector<Record> records_;
-  std::vector<Edge<Real>> edges_;
+  Array<Record> records_;
+  Array<Edge<Real>> edges_;
 };
 
 }  // namespace zonosmooth::detail::planar

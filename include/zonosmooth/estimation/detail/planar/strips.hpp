@@ -21,7 +21,7 @@ class Strips {
     is_used_.fill(relation.factors.count());
     state_of_.resize_to(state_count);
     std::iota(state_of_.begin(), state_of_.end(), 0);
-    state_of_.resize(state_of_.size() + relation.factors.size(), -1);
+    for (int j = 0; j < relation.factors.count(); ++j) state_of_.push_back(-1);
     is_alias_.fill(relation.rows.count());
     for (int r = 0; r < relation.rows.count(); ++r)
       is_alias_[r] = note_alias(relation, r, state_count) ? 1 : 0;

@@ -81,13 +81,13 @@ class ClusterRepair {
     Array<Refusal> news;
     const int before = refusals_.count();
     for (auto& [suspect, locked_out] : victims) {
-      std::erase_if(locked_out, [&](Reading reading) { return admission_.is_kept(reading); });
+      locked_out.erase_if([&](Reading reading) { return admission_.is_kept(reading); });
       if (locked_out.count() >= 2 && admission_.is_kept(suspect)) {
         exchange(suspect, locked_out, news);
       }
     }
-    std::erase_if(refusals_, [&](const Refusal& old) { return admission_.is_kept(old.reading); });
-    refusals_.insert(refusals_.end(), news.begin(), news.end());
+    refusals_.erase_if([&](const Refusal& old) { return admission_.is_kept(old.reading); });
+    refusals_.append(news.begin(), news.end());
     if (refusals_.count() >= before) return false;
     for (const Refusal& old : std::exchange(refusals_, {})) offer(old.reading, refusals_);
     return true;

@@ -24,7 +24,7 @@ Chain<Real> grouping_of(const Array<Chain<Real>>& blocks, int state_count) {
       ties.inputs.end_line();
       ties.rows.push_back({.target = state});
     }
-    ties.factors.emplace_back();
+    ties.factors.push_back({});
   }
   return grouping;
 }
@@ -53,10 +53,10 @@ void append_rows(Relation<Real>& whole, int state_count, const Relation<Real>& p
     for (const auto& [j, b] : part.inputs[r]) whole.inputs.add(j, b);
     whole.terms.end_line();
     whole.inputs.end_line();
-    auto& row = whole.rows.emplace_back(part.rows[r]);
+    auto& row = whole.rows.push_back(part.rows[r]);
     if (targets_are_states && row.target >= 0) row.target = states[row.target];
   }
-  whole.factors.insert(whole.factors.end(), part.factors.begin(), part.factors.end());
+  whole.factors.append(part.factors.begin(), part.factors.end());
 }
 
 /// The backlog of all states, from those of the blocks, which hold the same steps.

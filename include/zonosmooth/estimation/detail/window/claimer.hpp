@@ -27,7 +27,7 @@ class Claimer {
     if (weights.wild > 0 || is_careful) {
       weights = start(certifier_.recheck(program, simplex_, objective));
     }
-    if (weights.wild == 0 && is_careful) {
+    if (is_careful) {
       weights = start(certifier_.refine(program, simplex_, objective));
     }
     if (weights.leak > most_leak) return {};
@@ -93,7 +93,11 @@ class Claimer {
         const Entry<Real> unit{j, sign};
         simplex_.set_objective({&unit, 1});
         const Certificate<Real>& row = certifier_.certify(window_.program, simplex_, {&unit, 1});
-        const Weights weights = weigh(row);
+        Weights weights = weigh(row);
+        if (!(weights.wild <= scale / 2) &&
+            simplex_.maximise({&unit, 1}, 0) != Outcome::unbounded) {
+          weights = weigh(certifier_.certify(window_.program, simplex_, {&unit, 1}));
+        }
         const bool shrinks = w < most_nodes && weights.wild <= scale / 2;
         bound = std::max(bound, shrinks ? divide_up(row.bound, scale) : infinity<Real>);
         tame = std::max(tame, divide_up(weights.tame, scale));

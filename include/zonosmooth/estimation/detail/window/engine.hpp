@@ -111,7 +111,8 @@ class WindowEngine {
       sweep.window = {std::max(sweep.chunk.first - margin, 0),
                       std::min(sweep.chunk.last + ahead, steps_ - 1)};
       sweep.side = side;
-      sweep.tolerance = is_wanted(sweep.lane) ? request_.tolerance : 1;
+      sweep.is_wanted = is_wanted(sweep.lane);
+      sweep.tolerance = sweep.is_wanted ? request_.tolerance : 1;
       if (sweep.pending > 0) sweeps.push_back(sweep);
     }
   }

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <optional>
 #include <utility>
 
@@ -47,7 +48,7 @@ class PathFinder {
     for (int look_back = 16;; look_back *= 2) {
       const Stretch stretch{std::max(first_new - look_back, 0), trajectory.steps() - 1};
       if (repair(trajectory, stretch, false)) return {};
-      if (std::optional<Conflict> conflict = find_conflict()) return conflict;
+      if (std::optional<Conflict> conflict = find_conflict(trajectory)) return conflict;
       if (stretch.first > 0) continue;
       is_doubtful_ = true;
       repair(trajectory, stretch, true);
@@ -89,7 +90,7 @@ class PathFinder {
   }
 
   /// Tries to prove that the last window has no solution even with its left end free.
-  [[nodiscard]] std::optional<Conflict> find_conflict() const {
+  [[nodiscard]] std::optional<Conflict> find_conflict(const Trajectory<Real>& trajectory) const {
     const Solver<Real> solver(window_.program);
     if (!solver.proved_infeasible()) return {};
     Array<int> rows;
@@ -98,12 +99,24 @@ class PathFinder {
     }
     std::sort(rows.begin(), rows.end());
     rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
-    Conflict conflict{rows.empty() ? window_.stretch().last : window_.step_of(rows.back())};
+    const auto [first, last] = window_.stretch();
+    Conflict conflict{rows.empty() ? last : window_.step_of(rows.back())};
+    if (conflict.step < last && !is_infeasible(trajectory, {first, conflict.step})) {
+      conflict.step = last;  // The proof has used later rows to enclose a state.
+      rows.resize_to(window_.program.row_count());
+      std::iota(rows.begin(), rows.end(), 0);
+    }
     for (const int row : rows) {
       const int output = window_.output_of(row);
       if (output >= 0) conflict.readings.push_back({window_.step_of(row), output});
     }
     return conflict;
+  }
+
+  static bool is_infeasible(const Trajectory<Real>& trajectory, Stretch stretch) {
+    Window<Real> window;
+    window.assign(trajectory, stretch, false);
+    return Solver<Real>(std::move(window.program)).proved_infeasible();
   }
 
   Window<Real> window_;

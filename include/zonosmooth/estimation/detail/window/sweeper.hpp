@@ -15,6 +15,7 @@ struct Sweep {
   int lane = 0;
   int side = 0;
   Real tolerance = 0;
+  bool is_wanted = true;
   bool is_careful = false;
   int pending = 0;  ///< How many claims it is to settle,
   int settled = 0;  ///< and how many it did.
@@ -59,22 +60,46 @@ class Sweeper {
     if (is_filter_) simplex_.relax_rows_from(window_.rows_through(k));
     const int column = window_.column(ledger_.variable(node(sweep, k)));
     const Entry<Real> objective{column, sweep.side == 0 ? Real{1} : Real{-1}};
+    Claim<Real>& claim = ledger_.claim(node(sweep, k), sweep.side);
+    if (!sweep.is_wanted && settles_without_pivots(sweep, objective, claim)) return true;
     const Real enough = sweep.is_careful ? 0 : sweep.tolerance / 4;
-    const Outcome outcome = simplex_.suits_dual() && !sweep.is_careful
-                                ? simplex_.maximise_by_dual({&objective, 1}, enough)
-                                : simplex_.maximise({&objective, 1}, enough);
-    if (outcome == Outcome::unbounded) {
-      follow_ray(sweep, k);
-      return true;
+    Outcome outcome = simplex_.suits_dual() && !sweep.is_careful
+                          ? simplex_.maximise_by_dual({&objective, 1}, enough)
+                          : simplex_.maximise({&objective, 1}, enough);
+    for (int retries = 2; outcome != Outcome::unbounded; --retries) {
+      const std::optional<Claim<Real>> found = certify(sweep, objective);
+      if (!found) return false;
+      claim = *found;
+      if (retries == 0 || !stops_short(sweep, claim, window_.program.scale[column])) return true;
+      simplex_.refactorise();  // A small pivot has spoilt the reduced costs.
+      outcome = simplex_.maximise({&objective, 1}, enough);
     }
+    if (claim.is_pending) follow_ray(sweep, k);
+    return true;
+  }
+
+  /// Any basis gives a certificate, and one that is not very wide will do for an unwanted state.
+  bool settles_without_pivots(const Sweep<Real>& sweep, const Entry<Real>& objective,
+                              Claim<Real>& claim) {
+    constexpr Real widest = 64;
+    simplex_.set_objective({&objective, 1});
+    const std::optional<Claim<Real>> found = certify(sweep, objective);
+    if (found && found->bound <= widest * window_.program.scale[objective.index]) claim = *found;
+    return !claim.is_pending;
+  }
+
+  std::optional<Claim<Real>> certify(const Sweep<Real>& sweep, const Entry<Real>& objective) {
     const Real share = std::min(sweep.tolerance / 16, Real{1} / 1024);
     const Real most_leak = std::max(sweep.is_careful ? share / 65536 : share, 64 * epsilon<Real>);
-    std::optional<Claim<Real>> claim =
-        claimer_({&objective, 1}, most_leak * window_.program.scale[column], sweep.is_careful);
-    if (!claim) return false;
-    if (simplex_.infeasibility() > Tolerances<Real>::pivot) claim->attained = 0;
-    ledger_.claim(node(sweep, k), sweep.side) = *claim;
-    return true;
+    std::optional<Claim<Real>> claim = claimer_(
+        {&objective, 1}, most_leak * window_.program.scale[objective.index], sweep.is_careful);
+    if (claim && simplex_.infeasibility() > Tolerances<Real>::pivot) claim->attained = 0;
+    return claim;
+  }
+
+  static bool stops_short(const Sweep<Real>& sweep, const Claim<Real>& claim, Real scale) {
+    const Real allowed = sweep.tolerance * claim.bound + 2 * claim.slack;
+    return claim.bound - claim.attained > allowed + Tolerances<Real>::feasibility * scale;
   }
 
   /// Settles step k as unbounded, with the other steps of the sweep that the same ray reaches.

@@ -61,7 +61,7 @@ class Trajectory {
     } else {
       append_factor_scales(chain_->arrival(k), true, state_scales_, scales_);
       append_factor_scales(chain_->observation(k), false, state_scales_, scales_);
-      scales_.insert(scales_.end(), state_scales_.begin(), state_scales_.end());
+      scales_.append(state_scales_.begin(), state_scales_.end());
     }
     starts_.push_back(scales_.count());
     visit_variables(k, [&](int /*variable*/, const Interval<Real>& range, int lane) {
