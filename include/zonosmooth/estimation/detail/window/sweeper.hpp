@@ -84,7 +84,8 @@ class Sweeper {
     constexpr Real widest = 64;
     simplex_.set_objective({&objective, 1});
     const std::optional<Claim<Real>> found = certify(sweep, objective);
-    if (found && found->bound <= widest * window_.program.scale[objective.index]) claim = *found;
+    const Real scale = window_.program.scale[objective.index];
+    if (found && found->bound <= widest * scale && found->weight <= scale / 256) claim = *found;
     return !claim.is_pending;
   }
 
