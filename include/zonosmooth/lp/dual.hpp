@@ -3,6 +3,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
+#include <utility>
 
 #include "zonosmooth/lp/iterate.hpp"
 
@@ -60,14 +62,22 @@ class DualMethod {
     suspects_.include(column.extent);
   }
 
+  /// Weighs each violation by the reduced costs near it. In a trajectory's program they fade with
+  /// the distance from the objective, and work on the far parts is undone by work on the near ones.
   int most_violated(Iterate<Real>& at) const {
+    constexpr int reach = 20;
     int worst = -1;
     Real worst_score = 0;
     for (int position = suspects_.first; position < suspects_.end; ++position) {
       const Real excess = at.in_position(position).violation() - Limits::feasibility;
-      if (excess <= worst_score * weights_[position]) continue;
+      if (excess <= 0) continue;
+      const int seat = at.tableau.seat_of(at.tableau.positions()[position]);
+      const Extent near{std::max(seat - reach, 0),
+                        std::min(seat + reach, at.tableau.seats().count())};
+      const Real stake = Limits::zero + slice(at.pricing.reduced_costs.values, near).abs().sum();
+      if (excess * stake <= worst_score * weights_[position]) continue;
       worst = position;
-      worst_score = excess / weights_[position];
+      worst_score = excess * stake / weights_[position];
     }
     return worst;
   }
@@ -109,15 +119,22 @@ class DualMethod {
   /// Flips variables, the cheapest first, to move the row's own by `needed` in the direction of
   /// `sign`. Returns the seat of the first that would overshoot, or -1 if all do not suffice.
   int flip_until_blocked(Iterate<Real>& at, const Band<Real>& row, Real sign, Real needed) {
-    prices_.resize_to(std::max(prices_.count(), row.extent.size() + 1));
-    Entry<Real>* const first = prices_.data();
-    Entry<Real>* end = first;
+    prices_.clear();
+    Real ceiling = std::numeric_limits<Real>::max();  // The least price of one that blocks alone.
     for (int seat = row.extent.first; seat < row.extent.end; ++seat) {
       const Real rate = sign * row.values[seat];
-      const Real loss = -std::copysign(Real{1}, rate) * at.pricing.reduced_costs.values[seat];
-      *end = {seat, (std::max(loss, Real{0}) + Limits::optimality) / std::abs(rate)};
-      end += static_cast<int>(at.pricing.usable_rate(seat, rate) > Limits::pivot);
+      const Real speed = at.pricing.usable_rate(seat, rate);
+      const Real loss = std::abs(at.pricing.reduced_costs.values[seat]) + Limits::optimality;
+      if (!(loss <= ceiling * speed)) [[likely]]
+        continue;
+      if (!(speed > Limits::pivot)) continue;
+      const bool is_eager = rate * at.pricing.reduced_costs.values[seat] > 0;
+      const Real price = (is_eager ? Limits::optimality : loss) / speed;
+      prices_.push_back({seat, price});
+      if (speed * at.in_seat(seat).room(rate) >= needed) ceiling = price;
     }
+    Entry<Real>* const first = prices_.begin();
+    Entry<Real>* end = prices_.end();
     const auto is_dearer = [](const auto& a, const auto& b) { return a.value > b.value; };
     std::make_heap(first, end, is_dearer);
     for (; end != first; --end) {

@@ -141,8 +141,11 @@ class Simplex {
   [[nodiscard]] Real infeasibility() const { return at_.infeasibility; }
 
   /// Whether so many variables may enter, for each that may leave, that the dual method is faster.
+  /// It needs more in a large program, where it also follows every faint coupling.
   [[nodiscard]] bool suits_dual() const {
-    return dual_failures_ < 2 && at_.tableau.seats().count() >= 3 * at_.tableau.positions().count();
+    const int seats = at_.tableau.seats().count();
+    const double least_ratio = seats < 4096 ? 2.25 : 3;
+    return dual_failures_ < 2 && seats >= least_ratio * at_.tableau.positions().count();
   }
 
   [[nodiscard]] bool is_basic(int j) const { return at_.tableau.is_basic(j); }
