@@ -20,6 +20,7 @@ target_link_libraries(exact_oracle PUBLIC ${CDD_LIBRARY} ${GMP_LIBRARY} zonosmoo
 add_executable(exact_check subject.cpp)
 target_link_libraries(exact_check PRIVATE exact_oracle zonosmooth::zonosmooth)
 add_test(NAME exact.sets COMMAND exact_check --sets 1300 --loose 25)
+add_test(NAME exact.far_point_just_outside COMMAND exact_check --first 48370 --sets 1)
 # Estimators promise tightness on well-scaled models. The others must not be mostly useless.
 add_test(NAME exact.logs
          COMMAND exact_check --logs 260 --loose 0 ordinary general flat extreme-noise outlier

@@ -24,6 +24,27 @@ void append_inverse_row(Simplex<Real>& simplex, int j, SparseVector<Real>& multi
   simplex.append_multipliers(multipliers);
 }
 
+/// Adds the rows that fix, on their own, a variable of the listed rows. The simplex misses one if
+/// that variable's coefficient is negligible, though its value may be huge.
+template <class Real>
+void add_fixing_rows(const Program<Real>& program, SparseVector<Real>& multipliers) {
+  Array<char> is_used;
+  is_used.fill(program.column_count());
+  for (const auto& multiplier : multipliers) {
+    for (const auto& entry : program.rows[multiplier.index]) is_used[entry.index] = 1;
+  }
+  for (int i = 0; i < program.row_count(); ++i) {
+    int movable = 0;
+    bool touches = false;
+    for (const auto& [j, value] : program.rows[i]) {
+      if (program.bounds[j].lower == program.bounds[j].upper) continue;
+      ++movable;
+      touches = is_used[j] != 0;
+    }
+    if (movable == 1 && touches) multipliers.push_back({i, 0});
+  }
+}
+
 /// The rows that fix the first few basic variables which are at a bound, or past it.
 template <class Real>
 SparseVector<Real> marginal_rows(const Program<Real>& program, Simplex<Real>& simplex) {
@@ -35,6 +56,7 @@ SparseVector<Real> marginal_rows(const Program<Real>& program, Simplex<Real>& si
     append_inverse_row(simplex, j, multipliers);
     --left;
   }
+  add_fixing_rows(program, multipliers);
   return multipliers;
 }
 
