@@ -121,5 +121,25 @@ TEST(Linear, ContradictionIsNotDatedBeforeItsProof) {
   EXPECT_EQ(result.conflict(), (std::vector<zs::Reading>{{0, 0}, {0, 1}, {1, 2}}));
 }
 
+// x' = x / 2 + w, read only at the end, so going back a step takes the bound b to 2 (b + 1).
+TEST(Linear, UnknownStartFadesOverAGapAndIsStillBounded) {
+  constexpr Index last = 45;
+  const Model model{.A = MatrixXd{{0.5, 0, 0}, {1, 0, 0}, {0, 1, 0}},
+                    .E = MatrixXd{{1}, {0}, {0}},
+                    .C = MatrixXd{{1, 0, 0}},
+                    .process_noise = cube(1, 1),
+                    .measurement_noise = cube(1, 1)};
+  VectorXd y = VectorXd::Constant(last + 1, missing);
+  y(last) = 0;
+  const Set initial = Set::box(VectorXd{{-inf, 0, 0}}, VectorXd{{inf, 0, 0}});
+  const auto result = zs::smooth(model, initial, y);
+  EXPECT_EQ(result.status(), zs::Status::ok);
+  double bound = 1;
+  for (Index k = last; k >= 0; --k, bound = 2 * (bound + 1)) {
+    EXPECT_GE(result.hull(k)[0].upper, bound) << "step " << k;
+    EXPECT_LE(result.hull(k)[0].upper, bound * (1 + 1e-8)) << "step " << k;
+  }
+}
+
 }  // namespace
 }  // namespace estimation_tests

@@ -8,15 +8,11 @@
 
 namespace zonosmooth::detail {
 
-/// Starts from the triangular basis and exchanges variables, row by row, until none of the
-/// tableau's rows is large and no fixed variable is basic without need. A triangular basis of
-/// unstable dynamics is useless without that.
+/// Exchanges variables, row by row, until none of the tableau's rows is large and no fixed variable
+/// is basic without need. A triangular basis of unstable dynamics is useless without that.
 template <class Real>
-void choose_first_basis(Tableau<Real>& tableau, Array<int>& basic) {
+void improve_basis(Tableau<Real>& tableau, Array<int>& basic) {
   const ScaledProgram<Real>& program = tableau.program;
-  basic = program.triangular_basis;
-  std::sort(basic.begin(), basic.end());
-  tableau.set_basis(basic);
   basic = tableau.positions();
   for (const int leaving : basic) {
     const int position = tableau.position_of(leaving);
@@ -37,6 +33,28 @@ void choose_first_basis(Tableau<Real>& tableau, Array<int>& basic) {
     if (tableau.is_worn() || best.value > 65536) tableau.refactorise();
   }
   tableau.list_basic(basic);
+}
+
+/// Starts from the triangular basis. That misses a free variable whose effect has faded before it
+/// meets a bound, as an unknown start does over a gap. Then the free variables come first instead.
+template <class Real>
+void choose_first_basis(Tableau<Real>& tableau, Array<int>& basic) {
+  const ScaledProgram<Real>& program = tableau.program;
+  basic = program.triangular_basis;
+  std::sort(basic.begin(), basic.end());
+  tableau.set_basis(basic);
+  improve_basis(tableau, basic);
+  Array<int> free;
+  for (int j = 0; j < program.bounds.count(); ++j) {
+    if (program.bounds[j] == Interval<Real>{}) free.push_back(j);
+  }
+  const auto left_out = [&] {
+    return std::ranges::count_if(free, [&](int j) { return !tableau.is_basic(j); });
+  };
+  const auto missed = left_out();
+  if (missed == 0) return;
+  tableau.set_basis(free);
+  if (left_out() < missed) improve_basis(tableau, basic);
 }
 
 }  // namespace zonosmooth::detail
