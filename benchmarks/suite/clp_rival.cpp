@@ -34,7 +34,8 @@ class Sweep {
     clp_.setLogLevel(0);
     clp_.loadProblem(matrix, lp.lower.data(), lp.upper.data(), nullptr, lp.row_lower.data(),
                      lp.row_upper.data());
-    clp_.scaling(0);  // Scaling costs Clp up to twice the time here.
+    clp_.scaling(0);              // Scaling costs Clp up to twice the time here.
+    clp_.setDualTolerance(1e-8);  // At its default, pedestrian4 is off by 3e-4 of a width.
     solve(0);
     start_seconds_ = cpu_seconds() - start;
   }

@@ -129,12 +129,14 @@ class Tables {
   void growth() {
     report_.section("Growth with the log");
     tenfold(named("rotation2"), 100'000, 1024);
-    tenfold(random_case(4), 1000, 8192);
-    tenfold(random_case(8), 200, 8192);
+    tenfold(named("dense4"), 1000, 8192);
+    // Every state is stored whether it is wanted or not, so one shows the memory in less time.
+    const Job wide = smoothing(with_steps(named("dense8"), 2000), "first state", {.states = {0}});
+    report_.bytes_per_step("dense8, first state, memory a step", wide, 2000, at_most(8192));
 
     report_.section("Growth with the states");
     const auto job = [](Index states) { return smoothing(with_steps(random_case(states), 200)); };
-    for (const Index states : {2, 3, 4, 6, 8, 12}) {
+    for (const Index states : {2, 3, 4, 6}) {
       report_.time(std::to_string(states) + " states, 200 steps", job(states));
     }
   }
