@@ -131,8 +131,8 @@ class Tables {
     tenfold(named("rotation2"), 100'000, 1024);
     tenfold(named("dense4"), 1000, 8192);
     // Every state is stored whether it is wanted or not, so one shows the memory in less time.
-    const Job wide = smoothing(with_steps(named("dense8"), 2000), "first state", {.states = {0}});
-    report_.bytes_per_step("dense8, first state, memory a step", wide, 2000, at_most(8192));
+    const Job wide = smoothing(with_steps(named("dense8"), 4000), "first state", {.states = {0}});
+    report_.bytes_per_step("dense8, first state, memory a step", wide, 4000, at_most(8192));
 
     report_.section("Growth with the states");
     const auto job = [](Index states) { return smoothing(with_steps(random_case(states), 200)); };
