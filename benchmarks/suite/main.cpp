@@ -13,7 +13,7 @@ int main(int argc, char** argv) try {
   suite::Settings settings;
   std::string filter;
   std::vector<std::string> folders;
-  unsigned time_limit = 120;
+  unsigned time_limit = 900;
   int repetitions = 1;
 
   CLI::App app("Times zonosmooth beside its rivals, and prints each ratio beside its target.");
