@@ -73,6 +73,7 @@ struct LogQuery {
   std::size_t step = 0;  ///< Whose set and supports are asked for.
   Row direction{};
   std::optional<std::size_t> lag{};  ///< If given, a Stream is asked, and only for hulls.
+  bool by_barrier = false;           ///< Only hulls, by a method that logs so short would not get.
 };
 
 struct LogAnswer {

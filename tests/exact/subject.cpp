@@ -62,20 +62,46 @@ zs::LinearModel<Scalar> to_model(const StepData& m) {
   return model;
 }
 
-template <class Scalar>
-zs::Estimate<Scalar> estimate(const LogCase& log, const LogQuery& query) {
-  zs::Options options{.threads = query.threads};
-  if (query.is_coarse) options = {.tolerance = 0.05, .threads = query.threads, .states = {0}};
+zs::Options to_options(const LogQuery& query) {
+  if (query.is_coarse) return {.tolerance = 0.05, .threads = query.threads, .states = {0}};
+  return {.threads = query.threads};
+}
+
+/// Calls use(model, initial, y, u) with one model, or with a vector of them.
+template <class Scalar, class Use>
+auto with_arguments(const LogCase& log, Use use) {
   const auto initial = to_set<Scalar>(log.initial);
   const auto y = to_matrix<Scalar>(log.y);
   const auto u = to_matrix<Scalar>(log.u);
-  const auto run = [&](const auto& model) {
-    return query.smooths ? zs::smooth(model, initial, y, u, options)
-                         : zs::filter(model, initial, y, u, options);
-  };
   std::vector<zs::LinearModel<Scalar>> models;
   for (const StepData& model : log.models) models.push_back(to_model<Scalar>(model));
-  return models.size() == 1 ? run(models[0]) : run(models);
+  return models.size() == 1 ? use(models[0], initial, y, u) : use(models, initial, y, u);
+}
+
+template <class Scalar>
+zs::Estimate<Scalar> estimate(const LogCase& log, const LogQuery& query) {
+  return with_arguments<Scalar>(log, [&](const auto&... arguments) {
+    return query.smooths ? zs::smooth(arguments..., to_options(query))
+                         : zs::filter(arguments..., to_options(query));
+  });
+}
+
+template <class Scalar>
+LogAnswer ask_barrier(const LogCase& log, const LogQuery& query) {
+  using namespace zs::detail;
+  const auto problem = with_arguments<Scalar>(log, [](const auto& model, const auto&... others) {
+    return make_problem<Scalar>(to_models(model), others...);
+  });
+  const Horizon horizon = query.smooths ? Horizon::smoother : Horizon::filter;
+  const auto bounds = bound_problem<Scalar>(problem, horizon, to_options(query), Method::barrier);
+  LogAnswer answer;
+  answer.conflict = log.y;
+  if (bounds.conflict) answer.inconsistent_step = bounds.conflict->step;
+  for (zs::Index k = 0; k < bounds.lower.rows(); ++k) {
+    answer.lower.push_back(to_row<Scalar>(bounds.lower.row(k)));
+    answer.upper.push_back(to_row<Scalar>(bounds.upper.row(k)));
+  }
+  return answer;
 }
 
 template <class Scalar>
@@ -107,6 +133,7 @@ LogAnswer ask_stream(const LogCase& log, const LogQuery& query) {
 template <class Scalar>
 LogAnswer ask_in(const LogCase& log, const LogQuery& query) {
   if (query.lag) return ask_stream<Scalar>(log, query);
+  if (query.by_barrier) return ask_barrier<Scalar>(log, query);
   const zs::Estimate<Scalar> result = estimate<Scalar>(log, query);
   LogAnswer answer;
   for (zs::Index k = 0; k < result.steps(); ++k) {

@@ -14,8 +14,6 @@ namespace zonosmooth::detail {
 /// types, and for so many std::vector is a large share of every user's compile time.
 template <class T>
 class Array {
-  static_assert(alignof(T) <= __STDCPP_DEFAULT_NEW_ALIGNMENT__);
-
  public:
   Array() = default;
   Array(const Array& other) : Array() { append(other.begin(), other.end()); }
@@ -30,7 +28,11 @@ class Array {
   }
   ~Array() {
     clear();
-    ::operator delete(begin_);
+    if constexpr (is_over_aligned) {
+      ::operator delete (begin_, std::align_val_t{alignof(T)});
+    } else {
+      ::operator delete(begin_);
+    }
   }
 
   [[nodiscard]] int count() const { return static_cast<int>(end_ - begin_); }
@@ -106,6 +108,8 @@ class Array {
   }
 
  private:
+  static constexpr bool is_over_aligned = alignof(T) > __STDCPP_DEFAULT_NEW_ALIGNMENT__;
+
   [[nodiscard]] T* at(std::ptrdiff_t i) const {
 #ifdef ZONOSMOOTH_CHECK_INDICES  // For this project's tests.
     if (i < 0 || i >= end_ - begin_) std::abort();
@@ -130,7 +134,12 @@ class Array {
   [[gnu::noinline]] void grow(std::ptrdiff_t needed) {
     const std::ptrdiff_t room = std::max(needed, 2 * (end_ - begin_) + 2);
     Array larger;
-    larger.begin_ = static_cast<T*>(::operator new(static_cast<std::size_t>(room) * sizeof(T)));
+    const std::size_t bytes = static_cast<std::size_t>(room) * sizeof(T);
+    if constexpr (is_over_aligned) {
+      larger.begin_ = static_cast<T*>(::operator new (bytes, std::align_val_t{alignof(T)}));
+    } else {
+      larger.begin_ = static_cast<T*>(::operator new(bytes));
+    }
     larger.end_ = larger.begin_;
     larger.limit_ = larger.begin_ + room;
     larger.extend_to(end_ - begin_, [&](std::ptrdiff_t i) { return std::move(begin_[i]); });

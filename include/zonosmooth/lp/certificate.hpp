@@ -36,13 +36,18 @@ class Certifier {
                                    Entries<Real> objective) {
     multipliers_.clear();
     simplex.append_multipliers(multipliers_);
-    return evaluate(program, simplex, objective, plain_);
+    return evaluate(program, &simplex, objective, plain_);
+  }
+
+  /// From whatever the caller has put in multipliers(). The point is taken to be zero.
+  const Certificate<Real>& certify(const Program<Real>& program, Entries<Real> objective) {
+    return evaluate(program, nullptr, objective, plain_);
   }
 
   /// The last multipliers again, in twice the precision, where an exact zero is seen to be one.
   const Certificate<Real>& recheck(const Program<Real>& program, Simplex<Real>& simplex,
                                    Entries<Real> objective) {
-    return evaluate(program, simplex, objective, precise_);
+    return evaluate(program, &simplex, objective, precise_);
   }
 
   /// After recheck(), corrects the multipliers for what rounding left of d on the basic variables.
@@ -59,7 +64,7 @@ class Certifier {
 
  private:
   template <class Sum>
-  const Certificate<Real>& evaluate(const Program<Real>& program, const Simplex<Real>& simplex,
+  const Certificate<Real>& evaluate(const Program<Real>& program, const Simplex<Real>* simplex,
                                     Entries<Real> objective, Array<Sum>& reduced) {
     reduced.resize_to(std::max(reduced.count(), program.column_count()));
     touched_.resize_to(std::max(touched_.count(), program.column_count() + 1));
@@ -91,7 +96,7 @@ class Certifier {
       const Real error = sum.error();
       if (d == 0 && error == 0) continue;
       if constexpr (std::is_same_v<Sum, PreciseSum<Real>>) {
-        if (simplex.is_basic(j)) residual_.push_back({j, d});
+        if (simplex->is_basic(j)) residual_.push_back({j, d});
       }
       const Interval<Real> range = program.bounds[j];
       const Real end = d > 0 ? range.upper : range.lower;
@@ -106,7 +111,7 @@ class Certifier {
       }
       total.add_product(d, end);
       if (error != 0) errors.add_product(error, size);
-      result_.attained += d * simplex.value(j);
+      if (simplex != nullptr) result_.attained += d * simplex->value(j);
     }
     result_.slack = slack.upper();
     result_.bound = add_up(total.upper(), add_up(result_.slack, errors.upper()));

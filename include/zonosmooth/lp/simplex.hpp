@@ -29,6 +29,7 @@ class Simplex {
   void restart() {
     at_.start(first_basis_);
     dual_failures_ = 0;
+    slots_at_start_ = at_.tableau.slots_solved();
     active_rows_ = scaled().row_count();
   }
 
@@ -148,6 +149,13 @@ class Simplex {
     return dual_failures_ < 2 && seats >= least_ratio * at_.tableau.positions().count();
   }
 
+  /// The work since the last start, in about nanoseconds. It is counted, so that it is repeatable.
+  [[nodiscard]] double cost() const {
+    const SparseLines<Real>& rows = at_.tableau.program.rows;
+    const double row_length = static_cast<double>(rows.nonzeros()) / std::max(rows.count(), 1);
+    return static_cast<double>(at_.tableau.slots_solved() - slots_at_start_) * (6 + 2 * row_length);
+  }
+
   [[nodiscard]] bool is_basic(int j) const { return at_.tableau.is_basic(j); }
 
  private:
@@ -185,6 +193,7 @@ class Simplex {
   Array<Violated> violated_;
   int active_rows_ = 0;
   int dual_failures_ = 0;
+  long slots_at_start_ = 0;
 };
 
 }  // namespace zonosmooth::detail

@@ -79,6 +79,7 @@ class Substitution {
   }
 
   [[nodiscard]] int blocks() const { return blocks_; }
+  [[nodiscard]] long slots_solved() const { return blocks_solved_ * slots_per_block; }
 
   template <class Take>
   void solve(bool is_transposed, Take take) {
@@ -91,6 +92,7 @@ class Substitution {
       if (!matters(block)) continue;
       backward.apply(block, work.data(), work.data());
       take(block);
+      ++blocks_solved_;
       values(block).setZero();
     }
   }
@@ -114,6 +116,7 @@ class Substitution {
   Scatter<Real> upper_transposed_;
   SparseLines<Real> transposed_;
   int blocks_ = 0;
+  long blocks_solved_ = 0;
 };
 
 }  // namespace zonosmooth::detail

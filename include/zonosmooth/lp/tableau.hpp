@@ -53,6 +53,8 @@ class Tableau {
   [[nodiscard]] bool was_singular() const { return lu_.was_singular; }
   [[nodiscard]] bool is_fresh() const { return exchanges_.count() == 0; }
 
+  [[nodiscard]] long slots_solved() const { return substitution_.slots_solved(); }
+
   /// Whether the exchanges have cost the solves about as much as a new factorisation would.
   [[nodiscard]] bool is_worn() const {
     const long size = 4L * program.row_count() + lu_.lower.nonzeros() + lu_.upper.nonzeros();

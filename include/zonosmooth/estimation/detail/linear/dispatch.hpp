@@ -50,7 +50,7 @@ Request<Real> make_request(const Chain<Real>& block, Horizon horizon, int steps,
 
 template <class Scalar>
 Bounds<Scalar> bound_problem(const Problem<Working<Scalar>>& problem, Horizon horizon,
-                             const Options& options) {
+                             const Options& options, Method method = Method::either) {
   using Real = Working<Scalar>;
   int steps = problem.steps();  // After a conflict, only an earlier one matters.
   Bounds<Scalar> all{Matrix<Scalar>::Constant(steps, problem.state_count, -infinity<Scalar>),
@@ -58,6 +58,7 @@ Bounds<Scalar> bound_problem(const Problem<Working<Scalar>>& problem, Horizon ho
   for (int b = 0; b < problem.blocks.count() && steps > 0 && !all.is_cancelled; ++b) {
     const Chain<Real>& block = problem.blocks[b];
     Request<Real> request = make_request(block, horizon, steps, options);
+    request.method = method;
     if (options.progress) {
       request.progress = [&](double share) {
         return options.progress((b + share) / problem.blocks.count());

@@ -13,6 +13,9 @@ namespace zonosmooth::detail {
 /// Which data bound x[k]: those up to step k, or all.
 enum class Horizon { filter, smoother };
 
+/// Who proposes the multipliers in a window. The simplex gets what the barrier method leaves.
+enum class Method { either, simplex, barrier };
+
 template <class Real>
 struct Request {
   Horizon horizon = Horizon::smoother;
@@ -21,6 +24,7 @@ struct Request {
   int threads = 1;
   Array<char> is_wanted{};  ///< For each state of the chain, whether its bounds must be tight.
   std::function<bool(double)> progress{};  ///< May be empty. False asks the engine to stop.
+  Method method = Method::either;          ///< Tests ask for each.
 };
 
 /// A proof that the data up to `step` contradict the model, and the readings that it uses.

@@ -2,21 +2,15 @@
 #pragma once
 
 #include <algorithm>
-#include <atomic>
 #include <cmath>
 #include <utility>
 
-#include "zonosmooth/core/parallel.hpp"
 #include "zonosmooth/estimation/detail/linear/engine.hpp"
+#include "zonosmooth/estimation/detail/window/dispatcher.hpp"
 #include "zonosmooth/estimation/detail/window/path_finder.hpp"
-#include "zonosmooth/estimation/detail/window/schedule.hpp"
-#include "zonosmooth/estimation/detail/window/sweeper.hpp"
 #include "zonosmooth/estimation/detail/window/unbounded_states.hpp"
 
 namespace zonosmooth::detail {
-
-/// The part of the progress that finding the reference stands for.
-inline constexpr double reference_share = 0.1;
 
 /// Bounds the states of the steps that a reference trajectory covers.
 template <class Real>
@@ -28,14 +22,15 @@ class WindowEngine {
 
   void run() {
     if (may_be_unbounded_) settle_unbounded_states();
+    Dispatcher<Real> dispatcher(trajectory_, request_, ledger_);
     for (const bool is_careful : {false, true}) {
-      sweep_until_settled(is_careful);
+      dispatcher.sweep_until_settled(is_careful);
       tighten_hulls();
-      result_.is_cancelled = stop_;
+      result_.is_cancelled = dispatcher.is_cancelled();
       result_.gap = 0;
       visit_wanted(
           [&](int k, int i, int side) { result_.gap = std::max(result_.gap, gap(k, i, side)); });
-      if (stop_ || result_.gap <= request_.tolerance) return;
+      if (result_.is_cancelled || result_.gap <= request_.tolerance) return;
       if (!is_careful) reopen_loose_claims();
     }
     visit_wanted([&](int k, int i, int side) {
@@ -69,66 +64,6 @@ class WindowEngine {
                                                              .is_pending = false};
       }
     }
-  }
-
-  void sweep_until_settled(bool is_careful) {
-    constexpr int most_updates = 200;  // Past that, a lost bound takes those that lean on it along.
-    Array<Schedule> schedules;
-    schedules.fill(ledger_.lanes(), Schedule(steps_));
-    for (int round = 0; !stop_; ++round) {
-      if (round < most_updates) ledger_.update_wild_nodes();
-      Array<Sweep<Real>> sweeps;
-      for (int lane = 0; lane < ledger_.lanes(); ++lane) {
-        for (const Stretch chunk : schedules[lane].chunks()) {
-          plan({.chunk = chunk, .lane = lane, .is_careful = is_careful}, schedules[lane].margin(),
-               sweeps);
-        }
-      }
-      if (sweeps.empty() && std::ranges::none_of(schedules, &Schedule::is_first_pass)) return;
-      run_sweeps(sweeps);
-      auto sweep = sweeps.begin();
-      for (int lane = 0; lane < ledger_.lanes(); ++lane) {
-        long tried = 0;
-        long settled = 0;
-        for (; sweep != sweeps.end() && sweep->lane == lane; ++sweep) {
-          tried += sweep->pending;
-          settled += sweep->settled;
-        }
-        schedules[lane].advance(tried, settled);
-      }
-    }
-  }
-
-  /// Adds a sweep for each side that has pending claims in the chunk, cut down to those.
-  void plan(const Sweep<Real>& whole, int margin, Array<Sweep<Real>>& sweeps) const {
-    for (int side = 0; side < 2; ++side) {
-      Sweep<Real> sweep = whole;
-      for (int k = whole.chunk.first; k <= whole.chunk.last; ++k) {
-        if (!ledger_.claim(node(k, whole.lane), side).is_pending) continue;
-        sweep.chunk = {sweep.pending++ == 0 ? k : sweep.chunk.first, k};
-      }
-      const int ahead = request_.horizon == Horizon::filter ? 0 : margin;
-      sweep.window = {std::max(sweep.chunk.first - margin, 0),
-                      std::min(sweep.chunk.last + ahead, steps_ - 1)};
-      sweep.side = side;
-      sweep.is_wanted = is_wanted(sweep.lane);
-      sweep.tolerance = sweep.is_wanted ? request_.tolerance : 1;
-      if (sweep.pending > 0) sweeps.push_back(sweep);
-    }
-  }
-
-  void run_sweeps(Array<Sweep<Real>>& sweeps) {
-    std::atomic<int> next = 0;
-    run_on_threads(std::min(request_.threads, sweeps.count()), stop_, [&](bool is_caller) {
-      Sweeper<Real> sweeper(trajectory_, ledger_, request_.horizon);
-      for (int s = next++; s < sweeps.count() && !stop_; s = next++) {
-        sweeps[s].settled = sweeper.run(sweeps[s]);
-        settled_ += sweeps[s].settled;
-        if (!is_caller || !request_.progress) continue;
-        const double share = static_cast<double>(settled_) / (2.0 * steps_ * ledger_.lanes());
-        if (!request_.progress(std::lerp(reference_share, 1.0, std::min(share, 1.0)))) stop_ = true;
-      }
-    });
   }
 
   void tighten(int k, int i, int side, Real deviation) {
@@ -189,8 +124,6 @@ class WindowEngine {
   int n_ = trajectory_.state_count();
   int steps_ = trajectory_.steps();
   bool may_be_unbounded_ = has_unbounded_source(trajectory_.chain());
-  std::atomic<bool> stop_ = false;
-  std::atomic<long> settled_ = 0;
 };
 
 template <class Real>

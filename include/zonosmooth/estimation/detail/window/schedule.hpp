@@ -16,8 +16,11 @@ class Schedule {
   [[nodiscard]] int margin() const { return margin_; }
   [[nodiscard]] bool is_first_pass() const { return is_first_pass_; }
 
+  /// How many steps, on both sides together, a bound is given to lean on.
+  [[nodiscard]] int span() const { return takes_whole_log() ? steps_ : 2 * margin_; }
+
   [[nodiscard]] Array<Stretch> chunks() const {
-    const int length = 4L * margin_ >= steps_ ? steps_ : std::max(margin_, least_chunk);
+    const int length = takes_whole_log() ? steps_ : std::max(margin_, least_chunk);
     Array<Stretch> wave;
     for (int first = next_; first < steps_ && (wave.count() < wave_size_ || !is_first_pass_);) {
       const int end = steps_ - first < length + length / 2 ? steps_ : first + length;
@@ -50,6 +53,7 @@ class Schedule {
   static constexpr int least_margin = 16;
   static constexpr int least_chunk = 48;
 
+  [[nodiscard]] bool takes_whole_log() const { return 4L * margin_ >= steps_; }
   void widen(int more) { margin_ = std::min(margin_ + more, steps_); }
 
   int steps_;

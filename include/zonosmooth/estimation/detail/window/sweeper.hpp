@@ -3,23 +3,10 @@
 
 #include <algorithm>
 
-#include "zonosmooth/estimation/detail/linear/engine.hpp"
 #include "zonosmooth/estimation/detail/window/claimer.hpp"
+#include "zonosmooth/estimation/detail/window/sweep.hpp"
 
 namespace zonosmooth::detail {
-
-template <class Real>
-struct Sweep {
-  Stretch window{};
-  Stretch chunk{};
-  int lane = 0;
-  int side = 0;
-  Real tolerance = 0;
-  bool is_wanted = true;
-  bool is_careful = false;
-  int pending = 0;  ///< How many claims it is to settle,
-  int settled = 0;  ///< and how many it did.
-};
 
 /// One thread's workspace. A sweep writes only its own claims, and does not depend on earlier ones.
 template <class Real>
@@ -29,14 +16,20 @@ class Sweeper {
       : trajectory_(trajectory), ledger_(ledger), is_filter_(horizon == Horizon::filter) {}
 
   /// Settles those pending claims for which the window is wide enough, and returns how many.
-  int run(const Sweep<Real>& sweep) {
-    prepare(sweep.window);
+  int run(Sweep<Real>& sweep) {
+    constexpr int grace = 16;  // In claims. The first starts cold, and is not counted at all.
     const auto [first, last] = sweep.chunk;
+    prepare({std::max(first - sweep.margin, 0),
+             std::min(last + (is_filter_ ? 0 : sweep.margin), trajectory_.steps() - 1)});
     int stride = 1;  // It grows while the window proves too narrow.
-    for (int offset = 0; offset <= last - first; offset += stride) {
+    int tried = 0;
+    double cost_of_first = 0;
+    for (int offset = 0; offset <= last - first && !sweep.has_given_up; offset += stride) {
       const int k = is_filter_ ? last - offset : first + offset;
       if (!ledger_.claim(node(sweep, k), sweep.side).is_pending) continue;
       stride = settle(sweep, k) ? 1 : std::min(2 * stride, last - first + 1);
+      if (tried++ == 0) cost_of_first = simplex_.cost();
+      sweep.has_given_up = simplex_.cost() - cost_of_first > sweep.rival_cost * (tried + grace);
     }
     int settled = sweep.pending;
     for (int k = first; k <= last; ++k) {

@@ -29,6 +29,7 @@ class Trajectory {
   [[nodiscard]] int first_variable(int k) const { return starts_[k]; }
   [[nodiscard]] int first_state(int k) const { return starts_[k + 1] - state_count(); }
   [[nodiscard]] Real scale(int variable) const { return scales_[variable]; }
+  [[nodiscard]] Real state_scale(int state) const { return state_scales_[state]; }
   [[nodiscard]] Real reference(int variable) const { return reference_[variable]; }
   void set_reference(int variable, Real value) { reference_[variable] = value; }
 

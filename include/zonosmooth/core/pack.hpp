@@ -1,0 +1,121 @@
+// A few numbers that go through the same arithmetic side by side, in vector registers.
+#pragma once
+
+// A portable x86 build compiles the functions marked with this for AVX2. They may be called only
+// where has_vector_unit() is true.
+#if defined(__GNUC__) && defined(__x86_64__) && !defined(__AVX__)
+#define ZONOSMOOTH_VECTORISED [[gnu::target("avx2,fma")]]
+#else
+#define ZONOSMOOTH_VECTORISED
+#endif
+
+#if defined(__GNUC__)
+#define ZONOSMOOTH_INLINE [[gnu::always_inline]] inline
+#else
+#define ZONOSMOOTH_INLINE inline
+#endif
+
+namespace zonosmooth::detail {
+
+inline bool has_vector_unit() {
+#if defined(__GNUC__) && defined(__x86_64__) && !defined(__AVX__)
+  __builtin_cpu_init();  // The caller may be a static initialiser.
+  return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+#else
+  return true;
+#endif
+}
+
+/// A register that holds several of Real, or else Real itself.
+template <class Real, int Lanes>
+struct Register {
+  using Type = Real;
+};
+
+#if defined(__clang__) || __GNUC__ >= 12
+template <int Lanes>
+requires(Lanes % 4 == 0) struct Register<double, Lanes> {
+#if defined(__x86_64__)
+  using Type [[gnu::vector_size(32)]] = double;
+#else
+  using Type [[gnu::vector_size(16)]] = double;
+#endif
+};
+#endif
+
+/// Eigen's arrays cannot serve: they choose their registers when the program is compiled.
+template <class Real, int Lanes>
+class Pack {
+  using Part = typename Register<Real, Lanes>::Type;
+  static constexpr int width = sizeof(Part) / sizeof(Real);
+  static constexpr int parts = Lanes / width;
+
+ public:
+  Pack() = default;
+  ZONOSMOOTH_INLINE Pack(Real value) {  // NOLINT(google-explicit-constructor): as in a formula
+    Part part{value};
+    if constexpr (width == 2) part = __builtin_shufflevector(part, part, 0, 0);
+    if constexpr (width == 4) part = __builtin_shufflevector(part, part, 0, 0, 0, 0);
+#pragma GCC unroll 4
+    for (int p = 0; p < parts; ++p) parts_[p] = part;
+  }
+
+  // The compiler's own copies go through memory in halves of a register, which stalls the loads.
+  ZONOSMOOTH_INLINE Pack(const Pack& other) {
+    *this = other;
+  }
+  ZONOSMOOTH_INLINE Pack& operator=(const Pack& other) {
+#pragma GCC unroll 4
+    for (int p = 0; p < parts; ++p) parts_[p] = other.parts_[p];
+    return *this;
+  }
+
+  Real operator[](int lane) const {
+    if constexpr (width == 1) {
+      return parts_[lane];
+    } else {
+      return parts_[lane / width][lane % width];
+    }
+  }
+
+  void set(int lane, Real value) {
+    if constexpr (width == 1) {
+      parts_[lane] = value;
+    } else {
+      parts_[lane / width][lane % width] = value;
+    }
+  }
+
+#define ZONOSMOOTH_LANEWISE(name, expression)                        \
+  ZONOSMOOTH_INLINE friend Pack name(const Pack& x, const Pack& y) { \
+    Pack result;                                                     \
+    _Pragma("GCC unroll 4") for (int p = 0; p < parts; ++p) {        \
+      const Part a = x.parts_[p];                                    \
+      const Part b = y.parts_[p];                                    \
+      result.parts_[p] = expression;                                 \
+    }                                                                \
+    return result;                                                   \
+  }
+  ZONOSMOOTH_LANEWISE(operator+, a + b)
+  ZONOSMOOTH_LANEWISE(operator-, a - b)
+  ZONOSMOOTH_LANEWISE(operator*, a* b)
+  ZONOSMOOTH_LANEWISE(operator/, a / b)
+  ZONOSMOOTH_LANEWISE(larger, a > b ? a : b)
+  ZONOSMOOTH_LANEWISE(smaller, a < b ? a : b)
+#undef ZONOSMOOTH_LANEWISE
+
+  ZONOSMOOTH_INLINE Pack operator-() const {
+    return 0 - *this;
+  }
+  ZONOSMOOTH_INLINE void operator+=(const Pack& other) {
+    *this = *this + other;
+  }
+  ZONOSMOOTH_INLINE void operator-=(const Pack& other) {
+    *this = *this - other;
+  }
+
+ private:
+  alignas(sizeof(Part)) Part parts_[parts];
+};
+
+}  // namespace zonosmooth::detail

@@ -1,0 +1,127 @@
+// Following the central paths of a batch of goals, in a window that grows as the barrier fades.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "zonosmooth/estimation/detail/window/barrier/newton.hpp"
+
+namespace zonosmooth::detail {
+
+inline constexpr int goals_per_batch = 8;
+
+/// Where a goal's multipliers are smaller than the barrier's weight, the point stays at the centre.
+/// So the window need only reach as far as that, and the early steps are cheap.
+template <class Real>
+class Follower {
+  using Value = Pack<Real, goals_per_batch>;
+
+ public:
+  Follower(const Trajectory<Real>& trajectory, const Fronts<Real>& fronts,
+           const Array<Real>& centre)
+      : trajectory_(trajectory), newton_(trajectory, fronts, centre) {}
+
+  /// Set its goals before run(), and read their multipliers after.
+  InteriorPoint<Real, goals_per_batch>& point() { return newton_.point; }
+
+  /// `margin` is a guess at how far the multipliers reach. Returns how far they did.
+  ZONOSMOOTH_VECTORISED int run(Real tolerance, int margin) {
+    constexpr int most_steps = 48;
+    scales_ = 1;
+    for (int lane = 0; lane < goals().count(); ++lane) {
+      scales_.set(lane, trajectory_.state_scale(goals()[lane].state));
+    }
+    int before = std::max(margin / 6, 8);
+    int after = before;
+    Value mu = scales_ / 32;
+    Value step = 0;
+    point().start(stages(before, after), mu, true);
+    for (int done = 0;; ++done) {
+      const Forecast<Value> forecast = newton_.predict(step, mu);
+      const Value most_gap = 3 * tolerance / 4 * larger(forecast.bound, 0) +
+                             Tolerances<Real>::feasibility / 2 * scales_;
+      const Value most_leak = smaller(most_gap / 8, scales_ / 1024);
+      const Value leak = forecast.leak_before + forecast.leak_after;
+      if (is_within(forecast.gap, most_gap) && is_within(leak, most_leak)) break;
+      if (done == most_steps) break;
+      const Value target = next_weight(forecast, most_gap);
+      const Value trust = Real{1.5} * smaller(forecast.primal_step, forecast.dual_step);
+      step = newton_.correct(target, smaller(trust, 1));
+      mu = forecast.mu + step * (target - forecast.mu);
+      const Value bearable = larger(smaller(4 * mu, scales_ / 8), most_leak / 4);
+      before = widened(before, forecast.leak_before, bearable);
+      after = widened(after, forecast.leak_after, bearable);
+      point().widen(stages(before, after), mu);
+    }
+    newton_.finish(newton_.correct(0, 0));
+    find_attained();
+    return std::max(goals()[0].step - point().stages().first,
+                    point().stages().last - goals().back().step);
+  }
+
+  /// How far some trajectory goes from the centre towards a lane's goal.
+  [[nodiscard]] Real attained(int lane) const { return attained_[lane]; }
+
+ private:
+  [[nodiscard]] const Array<Goal>& goals() const { return newton_.point.goals; }
+
+  [[nodiscard]] Stretch stages(int before, int after) const {
+    return {std::max(goals()[0].step + 1 - before, 0),
+            std::min(goals().back().step + after, goals().back().horizon) + 1};
+  }
+
+  /// A lane that has broken down holds up no other.
+  [[nodiscard]] bool is_within(const Value& values, const Value& limits) const {
+    for (int lane = 0; lane < goals().count(); ++lane) {
+      if (values[lane] > limits[lane]) return false;
+    }
+    return true;
+  }
+
+  /// The further the predictor got, the more the weight falls. It stops where it is small enough,
+  /// and keeps near the leak: from far below, the point could not follow when the window widens.
+  [[nodiscard]] ZONOSMOOTH_INLINE Value next_weight(const Forecast<Value>& forecast,
+                                                    const Value& most_gap) const {
+    const Value shortfall = 1 - (forecast.primal_step + forecast.dual_step) / 2;
+    const Value small_enough = most_gap / static_cast<Real>(8 * newton_.point.factor_count());
+    const Value held = smaller(forecast.mu, (forecast.leak_before + forecast.leak_after) / 128);
+    return larger(shortfall * shortfall * forecast.mu, larger(small_enough, held));
+  }
+
+  /// Towards the margin at which every leak would be bearable, if it goes on fading as it has.
+  [[nodiscard]] int widened(int margin, const Value& leak, const Value& bearable) const {
+    double growth = 1;
+    for (int lane = 0; lane < goals().count(); ++lane) {
+      if (!(leak[lane] > bearable[lane])) continue;
+      const auto left = static_cast<double>(leak[lane] / scales_[lane]);
+      const auto wanted = static_cast<double>(bearable[lane] / scales_[lane]);
+      growth = std::max(growth, left > 0.25 ? 2 : std::min(1.3, std::log(wanted) / std::log(left)));
+    }
+    return std::min(static_cast<int>(std::ceil(growth * margin)), trajectory_.steps());
+  }
+
+  /// A point that is corrected to meet the equations is inside the ranges again once it is drawn
+  /// towards the centre by the size of that correction.
+  void find_attained() {
+    Value variances = 0;
+    const Value misfits = newton_.misfit([&](int stage, const auto& states) {
+      for (int lane = 0; lane < goals().count() && goals()[lane].step < stage; ++lane) {
+        const Goal& goal = goals()[lane];
+        if (goal.step + 1 != stage) continue;
+        attained_.set(lane, (goal.side == 0 ? 1 : -1) * states.means[goal.state][lane]);
+        variances.set(lane, states.covariance(goal.state, goal.state)[lane]);
+      }
+    });
+    for (int lane = 0; lane < goals().count(); ++lane) {
+      const Real misfit = std::sqrt(misfits[lane]);
+      attained_.set(lane, (attained_[lane] - misfit * std::sqrt(variances[lane])) / (1 + misfit));
+    }
+  }
+
+  const Trajectory<Real>& trajectory_;
+  Newton<Real, goals_per_batch> newton_;
+  Value scales_ = 1;
+  Value attained_ = 0;
+};
+
+}  // namespace zonosmooth::detail

@@ -1,0 +1,139 @@
+// A chain as the barrier method sees it: one block of rows between each state and the next.
+#pragma once
+
+#include <algorithm>
+#include <utility>
+
+#include "zonosmooth/estimation/detail/linear/chain.hpp"
+
+namespace zonosmooth::detail {
+
+/// Stage s observes x[s-1] and then arrives at x[s]. Its columns are x[s-1] and then its factors.
+/// The first `conditions` rows equal zero, the observation's before the others. The rest give x[s].
+template <class Real>
+struct Front {
+  struct Factor {
+    int offset = 0;  ///< Of its variable, from the first of step s.
+    Interval<Real> range;
+  };
+
+  SparseLines<Real> rows;
+  SparseLines<Real> state_terms;  ///< The rows without their factors.
+  SparseLines<Real> columns;
+  Array<Factor> factors;
+  Array<int> outputs;       ///< For each row of the observation, its entry of y or -1.
+  Array<int> arrival_rows;  ///< Where each row of the arrival is.
+  int conditions = 0;
+};
+
+template <class Real>
+class FrontBuilder {
+ public:
+  /// `later_factors` is the number of those that observe x[s].
+  FrontBuilder(int n, const Relation<Real>& observation, const Relation<Real>* arrival,
+               int later_factors)
+      : n_(n) {
+    const Array<int> observing = add_factors(observation, -n - observation.factors.count());
+    for (int r = 0; r < observation.rows.count(); ++r) {
+      add_row(observation.terms[r], observing);
+      front_.outputs.push_back(observation.rows[r].target);
+    }
+    front_.conditions = front_.rows.count();
+    if (arrival != nullptr) add_arrival(*arrival, arrival->factors.count() + later_factors);
+  }
+
+  Front<Real> finish() && {
+    front_.columns.assign_transpose(front_.rows, n_ + front_.factors.count());
+    return std::move(front_);
+  }
+
+ private:
+  /// Returns the column of each state and factor of the relation, or -1 if it cannot move.
+  Array<int> add_factors(const Relation<Real>& relation, int offset) {
+    Array<int> columns;
+    for (int i = 0; i < n_; ++i) columns.push_back(i);
+    for (const Interval<Real>& range : relation.factors) {
+      columns.push_back(range.lower < range.upper ? n_ + front_.factors.count() : -1);
+      if (columns.back() >= 0) front_.factors.push_back({offset, range});
+      ++offset;
+    }
+    return columns;
+  }
+
+  void add_row(Entries<Real> terms, const Array<int>& columns) {
+    for (const auto& [j, value] : terms) {
+      if (j < n_) front_.state_terms.add(j, value);
+      if (columns[j] >= 0) front_.rows.add(columns[j], value);
+    }
+    front_.rows.end_line();
+    front_.state_terms.end_line();
+  }
+
+  void add_arrival(const Relation<Real>& arrival, int first_state) {
+    const Array<int> columns = add_factors(arrival, 0);
+    front_.arrival_rows.fill(arrival.rows.count());
+    for (int target = Relation<Real>::no_target; target < n_; ++target) {
+      const int before = front_.rows.count();
+      for (int r = 0; r < arrival.rows.count(); ++r) {
+        if (arrival.rows[r].target != target) continue;
+        front_.arrival_rows[r] = front_.rows.count();
+        add_row(arrival.terms[r], columns);
+      }
+      if (target < 0) front_.conditions = front_.rows.count();
+      if (target < 0 || front_.rows.count() > before) continue;
+      front_.rows.add(n_ + front_.factors.count(), 1);  // A free state is its own factor.
+      front_.factors.push_back({first_state + target, {}});
+      add_row({}, columns);
+    }
+  }
+
+  int n_;
+  Front<Real> front_;
+};
+
+/// The fronts of the stages 0 to `steps` of a chain. The last has no arrival.
+template <class Real>
+class Fronts {
+ public:
+  Fronts(const Chain<Real>& chain, int steps) : steps_(steps) {
+    const int n = chain.state_count();
+    const Relation<Real> nothing;
+    const int distinct = chain.stages.count() == 1 ? std::min(steps, 2) : steps;
+    for (int s = 0; s < distinct; ++s) {
+      list_.push_back(FrontBuilder<Real>(n, s == 0 ? nothing : chain.observation(s - 1),
+                                         &chain.arrival(s), chain.observation(s).factors.count())
+                          .finish());
+    }
+    list_.push_back(FrontBuilder<Real>(n, chain.observation(steps - 1), nullptr, 0).finish());
+    Relation<Real> pin;
+    for (int i = 0; i < n; ++i) {
+      pin.terms.add(i, 1);
+      pin.terms.end_line();
+      pin.rows.push_back({});
+    }
+    pin_ = FrontBuilder<Real>(n, pin, nullptr, 0).finish();
+  }
+
+  const Front<Real>& operator[](int stage) const {
+    return stage == steps_ ? list_.back() : list_[std::min(stage, list_.count() - 2)];
+  }
+
+  /// The most rows or columns that a front has.
+  [[nodiscard]] int largest() const {
+    int size = 0;
+    for (const Front<Real>& front : list_) {
+      size = std::max({size, front.rows.count(), front.columns.count()});
+    }
+    return size;
+  }
+
+  /// The front that holds its state at the reference.
+  [[nodiscard]] const Front<Real>& pin() const { return pin_; }
+
+ private:
+  int steps_;
+  Array<Front<Real>> list_;
+  Front<Real> pin_;
+};
+
+}  // namespace zonosmooth::detail

@@ -1,0 +1,161 @@
+// Sharing out the pending claims, to the method that settles them faster and to the threads.
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+#include <functional>
+#include <optional>
+#include <utility>
+
+#include "zonosmooth/core/parallel.hpp"
+#include "zonosmooth/estimation/detail/window/barrier/centre.hpp"
+#include "zonosmooth/estimation/detail/window/barrier/sweeper.hpp"
+#include "zonosmooth/estimation/detail/window/schedule.hpp"
+#include "zonosmooth/estimation/detail/window/sweeper.hpp"
+#include "zonosmooth/estimation/detail/window/unbounded_states.hpp"
+
+namespace zonosmooth::detail {
+
+/// The part of the progress that finding the reference stands for.
+inline constexpr double reference_share = 0.1;
+
+template <class Real>
+ChainBounds<Real> bound_by_windows(const Chain<Real>& chain, const Log<Real>& log,
+                                   const Request<Real>& request);
+
+/// The simplex starts on every lane. Where it needs more work than the barrier method would, that
+/// takes the lane, and the simplex then gets only what is left.
+template <class Real>
+class Dispatcher {
+ public:
+  Dispatcher(const Trajectory<Real>& trajectory, const Request<Real>& request, Ledger<Real>& ledger)
+      : trajectory_(trajectory), request_(request), ledger_(ledger) {}
+
+  [[nodiscard]] bool is_cancelled() const { return stop_; }
+
+  void sweep_until_settled(bool is_careful) {
+    constexpr int most_updates = 200;  // Past that, a lost bound takes those that lean on it along.
+    Array<Lane> lanes;
+    for (int lane = 0; lane < ledger_.lanes(); ++lane) {
+      lanes.push_back({Schedule(steps_), is_careful ? Method::simplex : first_method(lane)});
+    }
+    for (int round = 0; !stop_; ++round) {
+      if (round < most_updates) ledger_.update_wild_nodes();
+      Array<Sweep<Real>> sweeps;
+      bool goes_on = false;
+      for (int lane = 0; lane < lanes.count(); ++lane) {
+        plan(lane, lanes[lane], is_careful, sweeps);
+        goes_on = goes_on || lanes[lane].schedule.is_first_pass() ||
+                  lanes[lane].method == Method::barrier;
+      }
+      if (sweeps.empty() && !goes_on) return;
+      run(sweeps);
+      for (int lane = 0; lane < lanes.count(); ++lane) advance(lane, lanes[lane], sweeps);
+    }
+  }
+
+ private:
+  struct Lane {
+    Schedule schedule;
+    Method method;
+  };
+
+  [[nodiscard]] Method first_method(int lane) const {
+    return lane < n_ && has_vector_unit() ? request_.method : Method::simplex;
+  }
+
+  void plan(int index, const Lane& lane, bool is_careful, Array<Sweep<Real>>& sweeps) {
+    constexpr int barrier_chunk = 64;
+    Sweep<Real> sweep{.margin = lane.schedule.margin(), .lane = index, .is_careful = is_careful};
+    sweep.is_wanted = index < n_ && request_.is_wanted[index] != 0;
+    sweep.tolerance = sweep.is_wanted ? request_.tolerance : 1;
+    if (lane.method == Method::barrier) {
+      sweep.is_for_barrier = true;
+      for (int first = 0; first < steps_ && can_start_barrier(); first += barrier_chunk) {
+        sweep.chunk = {first, std::min(first + barrier_chunk, steps_) - 1};
+        sweeps.push_back(sweep);
+      }
+      return;
+    }
+    if (lane.method == Method::either) {
+      const int span = lane.schedule.span() / (request_.horizon == Horizon::filter ? 2 : 1);
+      sweep.rival_cost =
+          barrier_cost(trajectory_.chain().stage(steps_ / 2), n_, span, sweep.tolerance);
+    }
+    for (const Stretch chunk : lane.schedule.chunks()) {
+      for (sweep.side = 0; sweep.side < 2; ++sweep.side) add_if_pending(sweep, chunk, sweeps);
+    }
+  }
+
+  /// Cuts the chunk down to its pending claims.
+  void add_if_pending(Sweep<Real> sweep, Stretch chunk, Array<Sweep<Real>>& sweeps) const {
+    for (int k = chunk.first; k <= chunk.last; ++k) {
+      if (!ledger_.claim(k * ledger_.lanes() + sweep.lane, sweep.side).is_pending) continue;
+      sweep.chunk = {sweep.pending++ == 0 ? k : sweep.chunk.first, k};
+    }
+    if (sweep.pending > 0) sweeps.push_back(sweep);
+  }
+
+  static void advance(int index, Lane& lane, const Array<Sweep<Real>>& sweeps) {
+    if (lane.method == Method::barrier) {
+      lane.method = Method::simplex;
+      return;
+    }
+    long tried = 0;
+    long settled = 0;
+    for (const Sweep<Real>& sweep : sweeps) {
+      if (sweep.lane != index) continue;
+      tried += sweep.pending;
+      settled += sweep.settled;
+      if (sweep.has_given_up) lane.method = Method::barrier;
+    }
+    if (lane.method != Method::barrier) lane.schedule.advance(tried, settled);
+  }
+
+  bool can_start_barrier() {
+    if (start_) return !start_->centre.empty();
+    start_ = BarrierStart<Real>{Fronts<Real>(trajectory_.chain(), steps_)};
+    start_->centre = find_centre(trajectory_, start_->fronts);
+    if (request_.horizon == Horizon::filter) bound_opening();
+    return !start_->centre.empty();
+  }
+
+  void bound_opening() {
+    constexpr int opening = 32;
+    if (steps_ <= 2 * opening || !has_unbounded_source(trajectory_.chain())) return;
+    Request<Real> prefix{.steps = 2 * opening, .tolerance = 1, .method = Method::simplex};
+    prefix.is_wanted.fill(n_, 1);
+    start_->opening_hulls = bound_by_windows(trajectory_.chain(), trajectory_.log(), prefix).hulls;
+    start_->opening_hulls.resize_to(opening * n_);
+    start_->opening_step = prefix.steps - 1;
+  }
+
+  void run(Array<Sweep<Real>>& sweeps) {
+    std::atomic<int> next = 0;
+    run_on_threads(std::min(request_.threads, sweeps.count()), stop_, [&](bool is_caller) {
+      Sweeper<Real> simplex(trajectory_, ledger_, request_.horizon);
+      std::optional<BarrierSweeper<Real>> barrier;
+      if (start_) barrier.emplace(trajectory_, *start_, ledger_, request_.horizon);
+      for (int s = next++; s < sweeps.count() && !stop_; s = next++) {
+        Sweep<Real>& sweep = sweeps[s];
+        sweep.settled = sweep.is_for_barrier && barrier ? barrier->run(sweep) : simplex.run(sweep);
+        settled_ += sweep.settled;
+        if (!is_caller || !request_.progress) continue;
+        const double share = static_cast<double>(settled_) / (2.0 * steps_ * ledger_.lanes());
+        if (!request_.progress(std::lerp(reference_share, 1.0, std::min(share, 1.0)))) stop_ = true;
+      }
+    });
+  }
+
+  const Trajectory<Real>& trajectory_;
+  const Request<Real>& request_;
+  Ledger<Real>& ledger_;
+  int n_ = trajectory_.state_count();
+  int steps_ = trajectory_.steps();
+  std::optional<BarrierStart<Real>> start_;
+  std::atomic<bool> stop_ = false;
+  std::atomic<long> settled_ = 0;
+};
+
+}  // namespace zonosmooth::detail

@@ -1,0 +1,118 @@
+// The barrier method on its own, where no simplex can make up for it, and beside the simplex.
+#include <gtest/gtest.h>
+
+#include "estimation/random_log.hpp"
+
+namespace estimation_tests {
+namespace {
+
+using namespace zs::detail;
+
+class Barrier : public testing::Test {
+ protected:
+  void SetUp() override {
+    if (!has_vector_unit()) GTEST_SKIP() << "the method is not used on this processor";
+  }
+
+  static Problem<double> to_problem(const RandomLog& log) {
+    return make_problem<double>(to_models(log.models), log.initial, log.y, log.u);
+  }
+
+  static Problem<double> simulate(const simulation::System& system, Index steps) {
+    return make_problem<double>(to_models(system.model), system.initial,
+                                simulation::simulate(system.model, steps, 1).y, MatrixXd());
+  }
+
+  /// The share of all claims that the method settles.
+  static double share_settled(const Problem<double>& problem, Horizon horizon) {
+    Trajectory<double> trajectory(problem.blocks[0], problem.log);
+    PathFinder<double>().extend(trajectory, problem.steps(), [] { return true; });
+    BarrierStart<double> start{Fronts<double>(trajectory.chain(), problem.steps())};
+    start.centre = find_centre(trajectory, start.fronts);
+    if (start.centre.empty()) return 0;
+    Ledger<double> ledger(trajectory);
+    BarrierSweeper<double> sweeper(trajectory, start, ledger, horizon);
+    double settled = 0;
+    for (int lane = 0; lane < problem.state_count; ++lane) {
+      settled += sweeper.run({.chunk = {0, problem.steps() - 1}, .lane = lane, .tolerance = 1e-9});
+    }
+    return settled / (2 * problem.steps() * problem.state_count);
+  }
+
+  /// Each is within the tolerance of the exact bounds, and so of the other.
+  static void expect_same_as_simplex(const Problem<double>& problem, Horizon horizon) {
+    const auto by_barrier = bound_problem<double>(problem, horizon, {}, Method::barrier);
+    const auto by_simplex = bound_problem<double>(problem, horizon, {}, Method::simplex);
+    EXPECT_LE(by_barrier.gap, 1e-9);
+    const Eigen::ArrayXXd allowed = 1.1e-9 * (by_simplex.upper - by_simplex.lower).array() + 1e-11;
+    const auto agree = [&](const MatrixXd& a, const MatrixXd& b) {
+      return (a.array() == b.array() || (a - b).array().abs() < allowed).all();
+    };
+    EXPECT_TRUE(agree(by_barrier.lower, by_simplex.lower));
+    EXPECT_TRUE(agree(by_barrier.upper, by_simplex.upper));
+  }
+};
+
+TEST_F(Barrier, SettlesRandomSystemsAsTheSimplexDoes) {
+  for (std::uint64_t seed = 0; seed < 12; ++seed) {
+    SCOPED_TRACE(seed);
+    const auto problem = to_problem(random_log(static_cast<Index>(3 + seed % 3), 50, seed));
+    for (const Horizon horizon : {Horizon::filter, Horizon::smoother}) {
+      EXPECT_GE(share_settled(problem, horizon), 0.98);
+      expect_same_as_simplex(problem, horizon);
+    }
+  }
+}
+
+TEST_F(Barrier, WidensToTheWholeLogForABias) {
+  const auto problem = simulate(simulation::biased_sensor(), 150);
+  EXPECT_GE(share_settled(problem, Horizon::smoother), 0.98);
+  expect_same_as_simplex(problem, Horizon::smoother);
+}
+
+TEST_F(Barrier, TakesAnUnknownStart) {
+  simulation::System system = simulation::biased_sensor();
+  system.initial = Set::unbounded(3);
+  const auto problem = simulate(system, 120);
+  EXPECT_GE(share_settled(problem, Horizon::smoother), 0.98);
+  expect_same_as_simplex(problem, Horizon::smoother);
+  expect_same_as_simplex(problem, Horizon::filter);
+}
+
+TEST_F(Barrier, TakesConstrainedNoiseAndAOneSidedStateConstraint) {
+  simulation::System system = simulation::oscillators();
+  system.initial = cube(4, 1);
+  const MatrixXd y = simulation::simulate(system.model, 60, 1).y;
+  system.model.process_noise = zs::intersection(cube(2, 1.5), cube(1, 2.1), MatrixXd{{1.0, 1.0}});
+  system.model.state_constraint = Set::from_halfspaces(MatrixXd{{1, 0, 0, 0}}, VectorXd{{1.5}});
+  const auto problem = make_problem<double>(to_models(system.model), system.initial, y, MatrixXd());
+  EXPECT_GE(share_settled(problem, Horizon::smoother), 0.98);
+  expect_same_as_simplex(problem, Horizon::smoother);
+  expect_same_as_simplex(problem, Horizon::filter);
+}
+
+// Two readings of x_0 that differ by all that their noise allows leave no interior.
+TEST_F(Barrier, LeavesALogWithoutACentreToTheSimplex) {
+  simulation::System system = simulation::biased_sensor();
+  system.model.C = MatrixXd{{1, 0, 0}, {0, 1, 1}, {1, 0, 0}};
+  system.model.measurement_noise = cube(3, 0.25);
+  MatrixXd y = MatrixXd::Zero(40, 3);
+  y.row(20) << 0.25, 0, -0.25;
+  const auto problem = make_problem<double>(to_models(system.model), system.initial, y, MatrixXd());
+  const auto bounds = bound_problem<double>(problem, Horizon::smoother, {}, Method::barrier);
+  EXPECT_NEAR(bounds.lower(20, 0), 0, 1e-12);
+  EXPECT_NEAR(bounds.upper(20, 0), 0, 1e-12);
+  expect_same_as_simplex(problem, Horizon::smoother);
+}
+
+TEST_F(Barrier, ThreadsChangeNoBit) {
+  const auto problem = simulate(simulation::oscillators(), 200);
+  const auto one = bound_problem<double>(problem, Horizon::smoother, {}, Method::barrier);
+  const auto three =
+      bound_problem<double>(problem, Horizon::smoother, {.threads = 3}, Method::barrier);
+  EXPECT_EQ(one.lower, three.lower);
+  EXPECT_EQ(one.upper, three.upper);
+}
+
+}  // namespace
+}  // namespace estimation_tests
