@@ -4,10 +4,12 @@ add_library(example_common STATIC ${common_sources})
 target_include_directories(example_common PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(example_common PUBLIC zonosmooth_warnings)
 
+zonosmooth_add_engines(example_engines)
+
 # zonosmooth_add_example(<name> <source>...) builds <build folder>/examples/<name>.
 function(zonosmooth_add_example name)
   add_executable(${name} ${ARGN})
-  target_link_libraries(${name} PRIVATE zonosmooth::zonosmooth example_common)
+  target_link_libraries(${name} PRIVATE example_engines example_common)
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/examples)
 endfunction()
 

@@ -9,13 +9,15 @@ endif()
 
 add_compile_definitions(ZONOSMOOTH_CHECK_INDICES)
 
-# What all tests share: tests/support, and a precompiled header of the third-party code.
+zonosmooth_add_engines(test_engines)
+
+# What all tests share: the engines, tests/support, and a precompiled header of the third-party code.
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 file(CONFIGURE OUTPUT precompiled_header.cpp CONTENT "")
 add_library(test_support STATIC ${support_sources} ${CMAKE_CURRENT_BINARY_DIR}/precompiled_header.cpp)
 target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(test_support PUBLIC ZONOSMOOTH_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-target_link_libraries(test_support PUBLIC zonosmooth::zonosmooth zonosmooth_warnings GTest::gtest)
+target_link_libraries(test_support PUBLIC test_engines GTest::gtest)
 target_precompile_headers(test_support PRIVATE <Eigen/Dense> <Eigen/SparseCore> <gtest/gtest.h>
                           <functional> <random> <thread>)
 

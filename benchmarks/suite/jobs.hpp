@@ -40,7 +40,7 @@ Job algorithm_1(const Case& source);
 /// The smooth_log program from start to exit, by the wall clock.
 Job whole_process(const std::filesystem::path& folder);
 
-Job compiling_quickstart();
+Job compiling_quickstart(bool has_extern_engines);
 
 /// Queries of a finished estimate, at steps all over the log.
 std::vector<Job> estimate_queries(const Case& source);

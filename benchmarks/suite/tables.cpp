@@ -97,7 +97,8 @@ class Tables {
           {"tracking" + std::to_string(count), [=] { return tracking(count); }}, 10'000));
     };
     report_.time_ratio("tracking, three axes over one", axes(3), axes(1), at_most(4));
-    report_.time("compiling quickstart at -O2", compiling_quickstart(), at_most(15));
+    report_.time("compiling quickstart at -O2", compiling_quickstart(false), at_most(15));
+    report_.time("compiling quickstart at -O2, extern engines", compiling_quickstart(true));
   }
 
   void filter_against_smoother() {

@@ -15,7 +15,7 @@ target_compile_definitions(smooth_log_formats PRIVATE ZONOSMOOTH_VERSION="${PROJ
 # The command but for main, so that the tests and the demo can call it.
 add_library(smooth_log_command STATIC batch.cpp estimation.cpp live.cpp misfit.cpp
                                       model_reader.cpp program.cpp)
-target_link_libraries(smooth_log_command PUBLIC smooth_log_formats zonosmooth::zonosmooth)
+target_link_libraries(smooth_log_command PUBLIC smooth_log_formats example_engines)
 
 zonosmooth_add_example(smooth_log main.cpp)
 target_link_libraries(smooth_log PRIVATE smooth_log_command)

@@ -18,7 +18,7 @@ target_include_directories(exact_oracle SYSTEM PRIVATE ${CDD_INCLUDE_DIR} ${GMP_
 target_link_libraries(exact_oracle PUBLIC ${CDD_LIBRARY} ${GMP_LIBRARY} zonosmooth_warnings)
 
 add_executable(exact_check subject.cpp)
-target_link_libraries(exact_check PRIVATE exact_oracle zonosmooth::zonosmooth)
+target_link_libraries(exact_check PRIVATE exact_oracle test_engines)
 add_test(NAME exact.sets COMMAND exact_check --sets 1300 --loose 25)
 add_test(NAME exact.far_point_just_outside COMMAND exact_check --first 48370 --sets 1)
 # Estimators promise tightness on well-scaled models. The others must not be mostly useless.

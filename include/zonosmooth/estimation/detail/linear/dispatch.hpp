@@ -27,6 +27,11 @@ ChainBounds<Real> bound_chain(const Chain<Real>& chain, const Log<Real>& log,
   return std::move(*small);
 }
 
+#ifdef ZONOSMOOTH_EXTERN_ENGINES  // See engines.hpp.
+extern template ChainBounds<double> bound_chain(const Chain<double>&, const Log<double>&,
+                                                const Request<double>&);
+#endif
+
 /// The hulls of all states, one row per step.
 template <class Scalar>
 struct Bounds {

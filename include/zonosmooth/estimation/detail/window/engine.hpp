@@ -147,4 +147,9 @@ ChainBounds<Real> bound_by_windows(const Chain<Real>& chain, const Log<Real>& lo
   return result;
 }
 
+#ifdef ZONOSMOOTH_EXTERN_ENGINES  // See engines.hpp.
+extern template ChainBounds<double> bound_by_windows(const Chain<double>&, const Log<double>&,
+                                                     const Request<double>&);
+#endif
+
 }  // namespace zonosmooth::detail
