@@ -28,7 +28,7 @@ class Barrier : public testing::Test {
     Trajectory<double> trajectory(problem.blocks[0], problem.log);
     PathFinder<double>().extend(trajectory, problem.steps(), [] { return true; });
     BarrierStart<double> start{Fronts<double>(trajectory.chain(), problem.steps())};
-    start.centre = find_centre(trajectory, start.fronts);
+    start.centre = find_centre(trajectory, start.fronts, [] { return true; });
     if (start.centre.empty()) return 0;
     Ledger<double> ledger(trajectory);
     BarrierSweeper<double> sweeper(trajectory, start, ledger, horizon);
@@ -103,6 +103,33 @@ TEST_F(Barrier, LeavesALogWithoutACentreToTheSimplex) {
   EXPECT_NEAR(bounds.lower(20, 0), 0, 1e-12);
   EXPECT_NEAR(bounds.upper(20, 0), 0, 1e-12);
   expect_same_as_simplex(problem, Horizon::smoother);
+}
+
+// Far from zero, noise this close to its limits leaves less interior than the equations' slack.
+TEST_F(Barrier, HugeMultipliersDoNotExcuseALooseBound) {
+  for (std::uint64_t seed = 78; seed < 84; ++seed) {
+    SCOPED_TRACE(seed);
+    simulation::Simulator random(4, seed);
+    const auto extreme = [&] { return (random.uniform() < 0.5 ? -1 : 1) * (1 - 1e-10); };
+    const Model drawn = random_log(4, 1, 5 + 12 * seed).models[0];
+    const VectorXd home = VectorXd::Constant(4, 5e6);
+    const Model model{.A = drawn.A,
+                      .C = drawn.C,
+                      .process_noise = Set(drawn.E / 4, home - drawn.A * home),
+                      .measurement_noise = cube(2, 0.25)};
+    VectorXd x = home;
+    MatrixXd y(30, 2);
+    for (auto reading : y.rowwise()) {
+      reading = model.C * x + VectorXd{{extreme(), extreme()}} / 4;
+      x = home + model.A * (x - home) + drawn.E * VectorXd{{extreme(), extreme()}} / 4;
+    }
+    const Set initial(MatrixXd::Identity(4, 4), home);
+    const auto problem = make_problem<double>(to_models(model), initial, y, MatrixXd());
+    const auto bounds = bound_problem<double>(problem, Horizon::smoother, {}, Method::barrier);
+    const auto exact = bound_problem<double>(problem, Horizon::smoother, {}, Method::simplex);
+    EXPECT_LT((bounds.upper - exact.upper).maxCoeff(), 1e-4);
+    EXPECT_LT((exact.lower - bounds.lower).maxCoeff(), 1e-4);
+  }
 }
 
 TEST_F(Barrier, ThreadsChangeNoBit) {

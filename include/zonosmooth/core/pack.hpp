@@ -1,9 +1,14 @@
 // A few numbers that go through the same arithmetic side by side, in vector registers.
 #pragma once
 
-// A portable x86 build compiles the functions marked with this for AVX2. They may be called only
-// where has_vector_unit() is true.
-#if defined(__GNUC__) && defined(__x86_64__) && !defined(__AVX__)
+// GCC for Windows does not align the stack for AVX.
+#if defined(__x86_64__) && !defined(_WIN32) && (defined(__clang__) || __GNUC__ >= 12)
+#define ZONOSMOOTH_AVX2
+#endif
+
+// On x86 the functions marked VECTORISED are compiled for AVX2, even in a portable build. They may
+// be called only where has_vector_unit() is true.
+#if defined(ZONOSMOOTH_AVX2) && !(defined(__AVX2__) && defined(__FMA__))
 #define ZONOSMOOTH_VECTORISED [[gnu::target("avx2,fma")]]
 #else
 #define ZONOSMOOTH_VECTORISED
@@ -11,14 +16,16 @@
 
 #if defined(__GNUC__)
 #define ZONOSMOOTH_INLINE [[gnu::always_inline]] inline
+#define ZONOSMOOTH_UNROLLED _Pragma("GCC unroll 4")
 #else
 #define ZONOSMOOTH_INLINE inline
+#define ZONOSMOOTH_UNROLLED
 #endif
 
 namespace zonosmooth::detail {
 
 inline bool has_vector_unit() {
-#if defined(__GNUC__) && defined(__x86_64__) && !defined(__AVX__)
+#ifdef ZONOSMOOTH_AVX2
   __builtin_cpu_init();  // The caller may be a static initialiser.
   return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
 #else
@@ -35,7 +42,7 @@ struct Register {
 #if defined(__clang__) || __GNUC__ >= 12
 template <int Lanes>
 requires(Lanes % 4 == 0) struct Register<double, Lanes> {
-#if defined(__x86_64__)
+#ifdef ZONOSMOOTH_AVX2
   using Type [[gnu::vector_size(32)]] = double;
 #else
   using Type [[gnu::vector_size(16)]] = double;
@@ -56,17 +63,13 @@ class Pack {
     Part part{value};
     if constexpr (width == 2) part = __builtin_shufflevector(part, part, 0, 0);
     if constexpr (width == 4) part = __builtin_shufflevector(part, part, 0, 0, 0, 0);
-#pragma GCC unroll 4
-    for (int p = 0; p < parts; ++p) parts_[p] = part;
+    ZONOSMOOTH_UNROLLED for (int p = 0; p < parts; ++p) parts_[p] = part;
   }
 
   // The compiler's own copies go through memory in halves of a register, which stalls the loads.
-  ZONOSMOOTH_INLINE Pack(const Pack& other) {
-    *this = other;
-  }
+  ZONOSMOOTH_INLINE Pack(const Pack& other) { *this = other; }
   ZONOSMOOTH_INLINE Pack& operator=(const Pack& other) {
-#pragma GCC unroll 4
-    for (int p = 0; p < parts; ++p) parts_[p] = other.parts_[p];
+    ZONOSMOOTH_UNROLLED for (int p = 0; p < parts; ++p) parts_[p] = other.parts_[p];
     return *this;
   }
 
@@ -89,7 +92,7 @@ class Pack {
 #define ZONOSMOOTH_LANEWISE(name, expression)                        \
   ZONOSMOOTH_INLINE friend Pack name(const Pack& x, const Pack& y) { \
     Pack result;                                                     \
-    _Pragma("GCC unroll 4") for (int p = 0; p < parts; ++p) {        \
+    ZONOSMOOTH_UNROLLED for (int p = 0; p < parts; ++p) {            \
       const Part a = x.parts_[p];                                    \
       const Part b = y.parts_[p];                                    \
       result.parts_[p] = expression;                                 \
@@ -115,7 +118,7 @@ class Pack {
   }
 
  private:
-  alignas(sizeof(Part)) Part parts_[parts];
+  alignas(width > 1 ? sizeof(Part) : alignof(Part)) Part parts_[parts];
 };
 
 }  // namespace zonosmooth::detail

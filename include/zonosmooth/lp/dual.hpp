@@ -28,7 +28,7 @@ class DualMethod {
     for (int seat = costs.extent.first; seat < costs.extent.end; ++seat) {
       if (!(at.pricing.slope(seat) > Limits::optimality)) continue;
       const Real sign = costs.values[seat] > 0 ? 1 : -1;
-      if (at.in_seat(seat).room(sign) < far) flip(at, seat, sign);
+      if (at.in_seat(seat).room(sign) < distant) flip(at, seat, sign);
     }
     apply_flips(at);
     for (int left = 32 + 2 * weights_.count(); left > 0; --left) {
@@ -45,7 +45,7 @@ class DualMethod {
 
  private:
   using Limits = Tolerances<Real>;
-  static constexpr Real far = 4096;  // Longer moves would cost the point its accuracy.
+  static constexpr Real distant = 4096;  // Longer moves would cost the point its accuracy.
 
   void flip(Iterate<Real>& at, int seat, Real sign) {
     const int j = at.tableau.seats()[seat];
@@ -72,9 +72,9 @@ class DualMethod {
       const Real excess = at.in_position(position).violation() - Limits::feasibility;
       if (excess <= 0) continue;
       const int seat = at.tableau.seat_of(at.tableau.positions()[position]);
-      const Extent near{std::max(seat - reach, 0),
-                        std::min(seat + reach, at.tableau.seats().count())};
-      const Real stake = Limits::zero + slice(at.pricing.reduced_costs.values, near).abs().sum();
+      const Extent nearby{std::max(seat - reach, 0),
+                          std::min(seat + reach, at.tableau.seats().count())};
+      const Real stake = Limits::zero + slice(at.pricing.reduced_costs.values, nearby).abs().sum();
       if (excess * stake <= worst_score * weights_[position]) continue;
       worst = position;
       worst_score = excess * stake / weights_[position];
@@ -85,7 +85,7 @@ class DualMethod {
   /// Makes the variable in a position leave at the bound that it violates, if that can be done.
   bool pivot(Iterate<Real>& at, int position) {
     Variable<Real>& leaving = at.in_position(position);
-    if (!(leaving.violation() < far * far)) return false;
+    if (!(leaving.violation() < distant * distant)) return false;
     const bool is_above = leaving.value > leaving.range.upper;
     Band<Real>& row = at.tableau.negated_row(position);
     const int seat = flip_until_blocked(at, row, is_above ? -1 : 1, leaving.violation());
@@ -99,7 +99,7 @@ class DualMethod {
     if (is_accurate) {
       const Real bound = is_above ? leaving.range.upper : leaving.range.lower;
       const Real amount = (leaving.value - bound) / pivot;
-      if (!(std::abs(amount) < far * far)) return false;
+      if (!(std::abs(amount) < distant * distant)) return false;
       at.move_basic(column, amount);
       at.move_nonbasic(entering, amount);
       leaving.value = bound;
@@ -142,7 +142,7 @@ class DualMethod {
       const Real rate = sign * row.values[seat];
       const Real room = at.in_seat(seat).room(rate);
       needed -= std::abs(rate) * room;
-      if (needed <= Limits::feasibility || room >= far) return seat;
+      if (needed <= Limits::feasibility || room >= distant) return seat;
       flip(at, seat, rate > 0 ? 1 : -1);
       std::pop_heap(first, end, is_dearer);
     }

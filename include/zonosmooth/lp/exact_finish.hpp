@@ -94,8 +94,8 @@ class ExactFinish {
     [[nodiscard]] Real end(int sign) const { return sign > 0 ? range.upper : range.lower; }
   };
 
-  static Variable resting(int index, const Interval<Real>& range, Real near) {
-    return {index, range, std::clamp(std::isfinite(near) ? near : 0, range.lower, range.upper)};
+  static Variable resting(int index, const Interval<Real>& range, Real guess) {
+    return {index, range, std::clamp(std::isfinite(guess) ? guess : 0, range.lower, range.upper)};
   }
 
   Dyadic read(Real x) {

@@ -116,9 +116,13 @@ class Dispatcher {
   bool can_start_barrier() {
     if (start_) return !start_->centre.empty();
     start_ = BarrierStart<Real>{Fronts<Real>(trajectory_.chain(), steps_)};
-    start_->centre = find_centre(trajectory_, start_->fronts);
+    const Fronts<Real>& fronts = start_->fronts;
+    // An initial polytope of thousands of facets would make a huge dense front.
+    if (long{fronts.most_rows()} * fronts.most_columns() > 1L << 16) return false;
+    start_->centre = find_centre(trajectory_, fronts, [&] { return report_progress(); });
+    if (start_->centre.empty()) return false;
     if (request_.horizon == Horizon::filter) bound_opening();
-    return !start_->centre.empty();
+    return true;
   }
 
   void bound_opening() {
@@ -136,16 +140,24 @@ class Dispatcher {
     run_on_threads(std::min(request_.threads, sweeps.count()), stop_, [&](bool is_caller) {
       Sweeper<Real> simplex(trajectory_, ledger_, request_.horizon);
       std::optional<BarrierSweeper<Real>> barrier;
-      if (start_) barrier.emplace(trajectory_, *start_, ledger_, request_.horizon);
       for (int s = next++; s < sweeps.count() && !stop_; s = next++) {
         Sweep<Real>& sweep = sweeps[s];
-        sweep.settled = sweep.is_for_barrier && barrier ? barrier->run(sweep) : simplex.run(sweep);
+        if (sweep.is_for_barrier && !barrier) {
+          barrier.emplace(trajectory_, *start_, ledger_, request_.horizon);
+        }
+        sweep.settled = sweep.is_for_barrier ? barrier->run(sweep) : simplex.run(sweep);
         settled_ += sweep.settled;
-        if (!is_caller || !request_.progress) continue;
-        const double share = static_cast<double>(settled_) / (2.0 * steps_ * ledger_.lanes());
-        if (!request_.progress(std::lerp(reference_share, 1.0, std::min(share, 1.0)))) stop_ = true;
+        if (is_caller) report_progress();
       }
     });
+  }
+
+  /// Returns false once the caller has cancelled.
+  bool report_progress() {
+    if (stop_ || !request_.progress) return !stop_;
+    const double share = static_cast<double>(settled_) / (2.0 * steps_ * ledger_.lanes());
+    if (!request_.progress(std::lerp(reference_share, 1.0, std::min(share, 1.0)))) stop_ = true;
+    return !stop_;
   }
 
   const Trajectory<Real>& trajectory_;

@@ -59,7 +59,7 @@ class PathFinder {
   /// Moves the stretch onto its equations, leaving what precedes it alone. A misfit that the slack
   /// explains is accepted, and any misfit if `must_succeed`.
   bool repair(Trajectory<Real>& trajectory, Stretch stretch, bool must_succeed) {
-    constexpr Real far = 1024;  // A move of more scales than this costs accuracy: solve again.
+    constexpr Real distant = 1024;  // A move of more scales than this costs accuracy: solve again.
     for (int attempt = 0; attempt < 4; ++attempt) {
       window_.assign(trajectory, stretch, false);
       simplex_.load(window_.program, window_.pins);
@@ -68,7 +68,7 @@ class PathFinder {
       });
       if (!fits) return false;
       simplex_.refresh();
-      if (!(move_reference(trajectory, stretch) > far)) break;
+      if (!(move_reference(trajectory, stretch) > distant)) break;
     }
     return true;
   }

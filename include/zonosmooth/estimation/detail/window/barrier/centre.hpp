@@ -8,9 +8,11 @@
 namespace zonosmooth::detail {
 
 /// The analytic centre of the whole log, roughly, as a deviation of each variable from the
-/// reference. Empty if none is found, as when some noise must be at an extreme.
-template <class Real>
-Array<Real> find_centre(const Trajectory<Real>& trajectory, const Fronts<Real>& fronts) {
+/// reference. Empty if none is found, as when some noise must be at an extreme, or if keep_going()
+/// is false.
+template <class Real, class KeepGoing>
+Array<Real> find_centre(const Trajectory<Real>& trajectory, const Fronts<Real>& fronts,
+                        KeepGoing keep_going) {
   constexpr int most_steps = 48;
   Array<Real> centre;
   centre.fill(trajectory.first_variable(trajectory.steps()));
@@ -19,7 +21,7 @@ Array<Real> find_centre(const Trajectory<Real>& trajectory, const Fronts<Real>& 
   using Value = Pack<Real, 1>;
   Value step = 0;
   for (int done = 0, whole = 0; whole < 3; ++done) {
-    if (done == most_steps) return {};
+    if (done == most_steps || !keep_going()) return {};
     newton.point.widen({0, trajectory.steps()}, 1);
     newton.predict(step, 1);
     step = newton.correct(1, 0);

@@ -105,6 +105,10 @@ class Fronts {
                           .finish());
     }
     list_.push_back(FrontBuilder<Real>(n, chain.observation(steps - 1), nullptr, 0).finish());
+    for (const Front<Real>& front : list_) {
+      most_rows_ = std::max(most_rows_, front.rows.count());
+      most_columns_ = std::max(most_columns_, front.columns.count());
+    }
     Relation<Real> pin;
     for (int i = 0; i < n; ++i) {
       pin.terms.add(i, 1);
@@ -118,14 +122,8 @@ class Fronts {
     return stage == steps_ ? list_.back() : list_[std::min(stage, list_.count() - 2)];
   }
 
-  /// The most rows or columns that a front has.
-  [[nodiscard]] int largest() const {
-    int size = 0;
-    for (const Front<Real>& front : list_) {
-      size = std::max({size, front.rows.count(), front.columns.count()});
-    }
-    return size;
-  }
+  [[nodiscard]] int most_rows() const { return most_rows_; }
+  [[nodiscard]] int most_columns() const { return most_columns_; }
 
   /// The front that holds its state at the reference.
   [[nodiscard]] const Front<Real>& pin() const { return pin_; }
@@ -134,6 +132,8 @@ class Fronts {
   int steps_;
   Array<Front<Real>> list_;
   Front<Real> pin_;
+  int most_rows_ = 0;
+  int most_columns_ = 0;
 };
 
 }  // namespace zonosmooth::detail

@@ -127,11 +127,13 @@ class InteriorPoint {
   ZONOSMOOTH_INLINE void start_factor(Factor& factor, int variable, const Interval<Real>& range,
                                       const Value& mu) const {
     const Real scale = trajectory_.scale(variable);
-    const Real near = 4 * scale;
-    const Real far = 1024 * scale;
+    const Real wide = 4 * scale;
+    const Real distant = 1024 * scale;
     const Real reference = trajectory_.reference(variable);
-    const Real lower = std::isinf(range.lower) ? -far : range.lower - reference - origin_[variable];
-    const Real upper = std::isinf(range.upper) ? far : range.upper - reference - origin_[variable];
+    const Real lower =
+        std::isinf(range.lower) ? -distant : range.lower - reference - origin_[variable];
+    const Real upper =
+        std::isinf(range.upper) ? distant : range.upper - reference - origin_[variable];
     const Real inset = is_inside_ ? 0 : std::min((upper - lower) / 2, scale);
     const Real value = std::min(std::max(Real{0}, lower + inset), upper - inset);
     factor.value = value;
@@ -139,8 +141,8 @@ class InteriorPoint {
     factor.reduced_cost = 0;
     factor.lower = {value - lower, mu * (1 / (value - lower)), 0, 0};
     factor.upper = {upper - value, mu * (1 / (upper - value)), 0, 0};
-    factor.stiffness = upper - lower > near ? 1 / (near * near) : 0;
-    factor.room = std::min({value - lower, upper - value, near});
+    factor.stiffness = upper - lower > wide ? 1 / (wide * wide) : 0;
+    factor.room = std::min({value - lower, upper - value, wide});
   }
 
   const Trajectory<Real>& trajectory_;

@@ -42,8 +42,8 @@ class Newton {
       : point(trajectory, fronts, origin),
         trajectory_(trajectory),
         n_(trajectory.state_count()),
-        equations_(n_, fronts.largest()) {
-    y_move_.resize_to(fronts.largest());
+        equations_(n_, fronts) {
+    y_move_.resize_to(fronts.most_rows());
     state_moves_.resize_to(n_);
   }
 

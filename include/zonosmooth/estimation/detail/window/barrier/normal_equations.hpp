@@ -37,11 +37,14 @@ class NormalEquations {
   Array<Value> variances;  ///< By the columns of the next front. The caller sets the factors'.
   Array<Value> means;      ///< Likewise.
 
-  /// `size` is the most rows or columns that a front has.
-  NormalEquations(int state_count, int size) : n_(state_count), stride_(size + block) {
-    for (Array<Value>* vector : {&variances, &means, &row_}) vector->resize_to(size);
-    for (Array<Value>* matrix : {&spread_, &unscaled_}) matrix->resize_to(size * stride_);
-    covariance_.resize_to(n_ * stride_);
+  NormalEquations(int state_count, const Fronts<Real>& fronts)
+      : n_(state_count), stride_(fronts.most_rows() + block) {
+    variances.resize_to(fronts.most_columns());
+    means.resize_to(fronts.most_columns());
+    row_.resize_to(fronts.most_rows());
+    covariance_.resize_to(long{stride_} * n_);
+    spread_.resize_to(long{stride_} * fronts.most_columns());
+    unscaled_.resize_to(long{stride_} * fronts.most_rows());
   }
 
   /// Of the state that the next front takes.

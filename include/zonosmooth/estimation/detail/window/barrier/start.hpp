@@ -29,7 +29,8 @@ double barrier_cost(const Stage<Real>& stage, int state_count, int steps, Real t
   const double rows = observation.rows.count() + transition.rows.count();
   const double terms = observation.terms.nonzeros() + transition.terms.nonzeros();
   const double factors = observation.factors.count() + transition.factors.count();
-  const double products = state_count * terms + rows * (terms + rows * (rows - state_count)) / 2;
+  const double products = state_count * terms +
+                          rows * (terms + rows * static_cast<double>(observation.rows.count())) / 2;
   const double front_cost = 15 + products * (1 + rows / 48) / 10 + terms + 10 * factors;
   const double digits = std::clamp(-std::log10(static_cast<double>(tolerance)), 0.0, 12.0);
   const double slowdown = std::is_same_v<Real, double> ? 1 : 4;  // Only double is vectorised.

@@ -101,12 +101,24 @@ class BarrierSweeper {
     claim->attained =
         certificate.attained + objective.value * start_.centre[variable] + from_centre;
     const Real scale = trajectory_.scale(variable);
-    const Real allowed =
-        tolerance * from_centre + 2 * claim->slack + Tolerances<Real>::feasibility * scale;
+    const Real allowed = tolerance * from_centre +
+                         2 * std::min(claim->slack, fair_slack(goal.step) * scale) +
+                         Tolerances<Real>::feasibility * scale;
     const bool is_tight = claim->bound + claim->weight - claim->attained <= allowed;
     if (!is_tight || claim->weight > scale / 256) return false;
     claim_of(goal) = *claim;
     return true;
+  }
+
+  /// The most slack, in scales, that is put down to the data's last bits. More comes from the huge
+  /// multipliers of a set with hardly any interior, and the simplex finds smaller ones.
+  [[nodiscard]] Real fair_slack(int k) const {
+    Real size = 0;
+    for (int i = 0; i < trajectory_.state_count(); ++i) {
+      const Real reference = trajectory_.reference(trajectory_.first_state(k) + i);
+      size = std::max(size, 1 + std::abs(reference) / trajectory_.state_scale(i));
+    }
+    return 1024 * trajectory_.log().roundoff * size;
   }
 
   /// Nothing, if it leans on a node that has no bound.
