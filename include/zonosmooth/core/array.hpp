@@ -27,6 +27,7 @@ class Array {
     return *this;
   }
   ~Array() {
+    if (begin_ == nullptr) return;
     clear();
     if constexpr (is_over_aligned) {
       ::operator delete (begin_, std::align_val_t{alignof(T)});

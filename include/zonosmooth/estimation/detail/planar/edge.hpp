@@ -45,8 +45,7 @@ inline constexpr Real plain_error = 8 * roundoff<Real>;
 
 /// a b - c d to within two roundings (Kahan's method).
 template <class Real>
-[[gnu::noinline, gnu::cold, gnu::const]] Real difference_of_products(Real a, Real b, Real c,
-                                                                     Real d) {
+[[gnu::noinline, gnu::const]] Real difference_of_products(Real a, Real b, Real c, Real d) {
   const Real product = c * d;
   return std::fma(a, b, -product) + std::fma(-c, d, product);
 }

@@ -31,17 +31,21 @@ class Polygon {
   }
 
   [[nodiscard]] Extent<Real> extent() const {
-    // The normals cross each half axis once. These are the first edges past each.
-    int past[4] = {};
-    Pair<Real> a = edges_[edges_.count() - 1].normal;
+    // The normals cross each half axis once, and at most two in one turn. Bit i of `halves` says
+    // whether a normal lies in the open half-plane that follows half axis i.
+    const auto halves = [](Pair<Real> n) {
+      return int{n.y > 0} + 2 * int{n.x < 0} + 4 * int{n.y < 0} + 8 * int{n.x > 0};
+    };
+    int entering[16] = {};  // The edge that enters just these half-planes.
+    int before = halves(edges_[edges_.count() - 1].normal);
     for (int i = 0; i < edges_.count(); ++i) {
-      const Pair<Real> b = edges_[i].normal;
-      past[0] += i * (int{a.y <= 0} & int{b.y > 0});
-      past[1] += i * (int{a.x >= 0} & int{b.x < 0});
-      past[2] += i * (int{a.y >= 0} & int{b.y < 0});
-      past[3] += i * (int{a.x <= 0} & int{b.x > 0});
-      a = b;
+      const int now = halves(edges_[i].normal);
+      entering[now & ~before] = i;
+      before = now;
     }
+    const int past[4] = {
+        entering[9] + entering[1] + entering[3], entering[3] + entering[2] + entering[6],
+        entering[6] + entering[4] + entering[12], entering[12] + entering[8] + entering[9]};
     const auto implied = [&](int i, int other_axis) {
       const Edge<Real>& first = edges_[edges_.previous(i)];
       const Edge<Real>& last = edges_[i];
