@@ -1,6 +1,8 @@
 // A few numbers that go through the same arithmetic side by side, in vector registers.
 #pragma once
 
+#include <bit>
+
 // GCC for Windows does not align the stack for AVX.
 #if defined(__x86_64__) && !defined(_WIN32) && (defined(__clang__) || __GNUC__ >= 12)
 #define ZONOSMOOTH_AVX2
@@ -34,14 +36,14 @@ inline bool has_vector_unit() {
 }
 
 /// A register that holds several of Real, or else Real itself.
-template <class Real, int Lanes>
+template <class Real, int Size>
 struct Register {
   using Type = Real;
 };
 
 #if defined(__clang__) || __GNUC__ >= 12
-template <int Lanes>
-requires(Lanes % 4 == 0) struct Register<double, Lanes> {
+template <int Size>
+requires(Size % 4 == 0) struct Register<double, Size> {
 #ifdef ZONOSMOOTH_AVX2
   using Type [[gnu::vector_size(32)]] = double;
 #else
@@ -51,11 +53,11 @@ requires(Lanes % 4 == 0) struct Register<double, Lanes> {
 #endif
 
 /// Eigen's arrays cannot serve: they choose their registers when the program is compiled.
-template <class Real, int Lanes>
+template <class Real, int Size>
 class Pack {
-  using Part = typename Register<Real, Lanes>::Type;
+  using Part = typename Register<Real, Size>::Type;
   static constexpr int width = sizeof(Part) / sizeof(Real);
-  static constexpr int parts = Lanes / width;
+  static constexpr int parts = Size / width;
 
  public:
   Pack() = default;
@@ -73,23 +75,23 @@ class Pack {
     return *this;
   }
 
-  Real operator[](int lane) const {
+  Real operator[](int i) const {
     if constexpr (width == 1) {
-      return parts_[lane];
+      return parts_[i];
     } else {
-      return parts_[lane / width][lane % width];
+      return parts_[i / width][i % width];
     }
   }
 
-  void set(int lane, Real value) {
+  void set(int i, Real value) {
     if constexpr (width == 1) {
-      parts_[lane] = value;
+      parts_[i] = value;
     } else {
-      parts_[lane / width][lane % width] = value;
+      parts_[i / width][i % width] = value;
     }
   }
 
-#define ZONOSMOOTH_LANEWISE(name, expression)                        \
+#define ZONOSMOOTH_ELEMENTWISE(name, expression)                     \
   ZONOSMOOTH_INLINE friend Pack name(const Pack& x, const Pack& y) { \
     Pack result;                                                     \
     ZONOSMOOTH_UNROLLED for (int p = 0; p < parts; ++p) {            \
@@ -99,13 +101,13 @@ class Pack {
     }                                                                \
     return result;                                                   \
   }
-  ZONOSMOOTH_LANEWISE(operator+, a + b)
-  ZONOSMOOTH_LANEWISE(operator-, a - b)
-  ZONOSMOOTH_LANEWISE(operator*, a* b)
-  ZONOSMOOTH_LANEWISE(operator/, a / b)
-  ZONOSMOOTH_LANEWISE(larger, a > b ? a : b)
-  ZONOSMOOTH_LANEWISE(smaller, a < b ? a : b)
-#undef ZONOSMOOTH_LANEWISE
+  ZONOSMOOTH_ELEMENTWISE(operator+, a + b)
+  ZONOSMOOTH_ELEMENTWISE(operator-, a - b)
+  ZONOSMOOTH_ELEMENTWISE(operator*, a* b)
+  ZONOSMOOTH_ELEMENTWISE(operator/, a / b)
+  ZONOSMOOTH_ELEMENTWISE(larger, a > b ? a : b)
+  ZONOSMOOTH_ELEMENTWISE(smaller, a < b ? a : b)
+#undef ZONOSMOOTH_ELEMENTWISE
 
   ZONOSMOOTH_INLINE Pack operator-() const {
     return 0 - *this;
@@ -118,7 +120,7 @@ class Pack {
   }
 
  private:
-  alignas(width > 1 ? sizeof(Part) : alignof(Part)) Part parts_[parts];
+  alignas(std::bit_floor(sizeof(Part))) Part parts_[parts];
 };
 
 }  // namespace zonosmooth::detail

@@ -22,11 +22,10 @@ Array<Real> find_centre(const Trajectory<Real>& trajectory, const Fronts<Real>& 
   Value step = 0;
   for (int done = 0, whole = 0; whole < 3; ++done) {
     if (done == most_steps || !keep_going()) return {};
-    newton.point.widen({0, trajectory.steps()}, 1);
     newton.predict(step, 1);
     step = newton.correct(1, 0);
     whole += static_cast<int>(step[0] == 1);
-    if (step[0] < 1) step = step * Real{0.875};
+    if (step[0] < 1) step = step * Real{0.875};  // Keep well clear of the bounds.
   }
   newton.finish(step);
   const Value misfit = newton.misfit([&](int stage, const auto& states) {

@@ -28,8 +28,8 @@ class Follower {
   ZONOSMOOTH_VECTORISED int run(Real tolerance, int margin) {
     constexpr int most_steps = 48;
     scales_ = 1;
-    for (int lane = 0; lane < goals().count(); ++lane) {
-      scales_.set(lane, trajectory_.state_scale(goals()[lane].state));
+    for (int g = 0; g < goals().count(); ++g) {
+      scales_.set(g, trajectory_.state_scale(goals()[g].state));
     }
     int before = std::max(margin / 6, 8);
     int after = before;
@@ -59,8 +59,8 @@ class Follower {
                     point().stages().last - goals().back().step);
   }
 
-  /// How far some trajectory goes from the centre towards a lane's goal.
-  [[nodiscard]] Real attained(int lane) const { return attained_[lane]; }
+  /// How far some trajectory goes from the centre towards goal g.
+  [[nodiscard]] Real attained(int g) const { return attained_[g]; }
 
  private:
   [[nodiscard]] const Array<Goal>& goals() const { return newton_.point.goals; }
@@ -70,10 +70,10 @@ class Follower {
             std::min(goals().back().step + after, goals().back().horizon) + 1};
   }
 
-  /// A lane that has broken down holds up no other.
+  /// A goal that has broken down holds up no other.
   [[nodiscard]] bool is_within(const Value& values, const Value& limits) const {
-    for (int lane = 0; lane < goals().count(); ++lane) {
-      if (values[lane] > limits[lane]) return false;
+    for (int g = 0; g < goals().count(); ++g) {
+      if (values[g] > limits[g]) return false;
     }
     return true;
   }
@@ -91,10 +91,10 @@ class Follower {
   /// Towards the margin at which every leak would be bearable, if it goes on fading as it has.
   [[nodiscard]] int widened(int margin, const Value& leak, const Value& bearable) const {
     double growth = 1;
-    for (int lane = 0; lane < goals().count(); ++lane) {
-      if (!(leak[lane] > bearable[lane])) continue;
-      const auto left = static_cast<double>(leak[lane] / scales_[lane]);
-      const auto wanted = static_cast<double>(bearable[lane] / scales_[lane]);
+    for (int g = 0; g < goals().count(); ++g) {
+      if (!(leak[g] > bearable[g])) continue;
+      const auto left = static_cast<double>(leak[g] / scales_[g]);
+      const auto wanted = static_cast<double>(bearable[g] / scales_[g]);
       growth = std::max(growth, left > 0.25 ? 2 : std::min(1.3, std::log(wanted) / std::log(left)));
     }
     return std::min(static_cast<int>(std::ceil(growth * margin)), trajectory_.steps());
@@ -105,16 +105,16 @@ class Follower {
   void find_attained() {
     Value variances = 0;
     const Value misfits = newton_.misfit([&](int stage, const auto& states) {
-      for (int lane = 0; lane < goals().count() && goals()[lane].step < stage; ++lane) {
-        const Goal& goal = goals()[lane];
+      for (int g = 0; g < goals().count() && goals()[g].step < stage; ++g) {
+        const Goal& goal = goals()[g];
         if (goal.step + 1 != stage) continue;
-        attained_.set(lane, (goal.side == 0 ? 1 : -1) * states.means[goal.state][lane]);
-        variances.set(lane, states.covariance(goal.state, goal.state)[lane]);
+        attained_.set(g, (goal.side == 0 ? 1 : -1) * states.means[goal.state][g]);
+        variances.set(g, states.covariance(goal.state, goal.state)[g]);
       }
     });
-    for (int lane = 0; lane < goals().count(); ++lane) {
-      const Real misfit = std::sqrt(misfits[lane]);
-      attained_.set(lane, (attained_[lane] - misfit * std::sqrt(variances[lane])) / (1 + misfit));
+    for (int g = 0; g < goals().count(); ++g) {
+      const Real misfit = std::sqrt(misfits[g]);
+      attained_.set(g, (attained_[g] - misfit * std::sqrt(variances[g])) / (1 + misfit));
     }
   }
 

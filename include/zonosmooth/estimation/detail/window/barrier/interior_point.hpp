@@ -1,4 +1,4 @@
-// Points strictly inside a window that can grow, with their multipliers: one in each lane.
+// Points strictly inside a window that can grow, with their multipliers: one for each goal.
 #pragma once
 
 #include <algorithm>
@@ -10,7 +10,7 @@
 
 namespace zonosmooth::detail {
 
-/// What a lane maximises: one side of x_state[step], from the data up to `horizon`.
+/// What is maximised: one side of x_state[step], from the data up to `horizon`.
 struct Goal {
   int step = 0;
   int state = 0;
@@ -19,11 +19,11 @@ struct Goal {
 };
 
 /// Values are deviations from `origin`, itself a deviation from the reference. The window is a
-/// stretch of stages with its first state held at the origin, and its last too if it is pinned.
-template <class Real, int Lanes>
+/// stretch of stages with its first state held at the origin, and its last too if later data count.
+template <class Real, int Size>
 class InteriorPoint {
  public:
-  using Value = Pack<Real, Lanes>;
+  using Value = Pack<Real, Size>;
 
   /// One end of a factor's range.
   struct End {
@@ -75,8 +75,8 @@ class InteriorPoint {
 
   /// New factors start at the origin, and new multipliers at zero.
   void widen(Stretch stages, const Value& mu) {
-    is_pinned_ = stages.last <= (goals.empty() ? -1 : goals.back().horizon);
-    const int end = stages.last + 1 + static_cast<int>(is_pinned_);
+    const bool is_pinned = stages.last <= (goals.empty() ? -1 : goals.back().horizon);
+    const int end = stages.last + 1 + static_cast<int>(is_pinned);
     before_.resize_to(std::max(before_.count(), anchor_ - stages.first));
     after_.resize_to(std::max(after_.count(), end - anchor_));
     slices_.clear();
@@ -90,7 +90,6 @@ class InteriorPoint {
   }
 
   [[nodiscard]] Stretch stages() const { return stages_; }
-  [[nodiscard]] bool is_pinned() const { return is_pinned_; }
   [[nodiscard]] int factor_count() const { return factor_count_; }
 
   /// One for each stage, and then one for the pin if there is one.
@@ -107,8 +106,8 @@ class InteriorPoint {
     slice.elimination.gains.resize_to(front.rows.count() * front.conditions);
     slice.elimination.conditions.resize_to(front.conditions);
     Value is_seen = 1;
-    for (int lane = 0; lane < goals.count() && goals[lane].horizon < stage - 1; ++lane) {
-      is_seen.set(lane, 0);
+    for (int g = 0; g < goals.count() && goals[g].horizon < stage - 1; ++g) {
+      is_seen.set(g, 0);
     }
     for (int r = 0; r < front.conditions; ++r) {
       const int output = r < front.outputs.count() ? front.outputs[r] : -1;
@@ -154,7 +153,6 @@ class InteriorPoint {
   Stretch stages_;
   int anchor_ = 0;
   int factor_count_ = 0;
-  bool is_pinned_ = false;
   bool is_inside_ = false;
 };
 

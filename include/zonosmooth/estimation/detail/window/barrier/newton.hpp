@@ -1,4 +1,4 @@
-// Mehrotra's (1992) predictor and corrector, for all lanes of an interior point at once.
+// Mehrotra's (1992) predictor and corrector, for all goals of an interior point at once.
 #pragma once
 
 #include <utility>
@@ -26,15 +26,15 @@ struct Forecast {
 ///
 /// and the equations then give y. Any y makes a certificate, so it always takes its whole step, and
 /// a dual that would turn negative is only cut down.
-template <class Real, int Lanes>
+template <class Real, int Size>
 class Newton {
-  using Point = InteriorPoint<Real, Lanes>;
+  using Point = InteriorPoint<Real, Size>;
   using Slice = typename Point::Slice;
   using Factor = typename Point::Factor;
   using End = typename Point::End;
 
  public:
-  using Value = Pack<Real, Lanes>;
+  using Value = Pack<Real, Size>;
 
   Point point;
 
@@ -175,10 +175,10 @@ class Newton {
       costs[i] =
           before.y[before.front->conditions + i] - dot(slice.front->columns[i], slice.y.data());
     }
-    for (int lane = 0; lane < point.goals.count(); ++lane) {
-      const Goal& goal = point.goals[lane];
+    for (int g = 0; g < point.goals.count(); ++g) {
+      const Goal& goal = point.goals[g];
       if (goal.step + 1 != slice.stage) continue;
-      costs[goal.state].set(lane, costs[goal.state][lane] + (goal.side == 0 ? 1 : -1));
+      costs[goal.state].set(g, costs[goal.state][g] + (goal.side == 0 ? 1 : -1));
     }
     for (int i = 0; i < n_; ++i) {
       for (int j = 0; j < n_; ++j) equations_.means[i] += equations_.covariance(i, j) * costs[j];

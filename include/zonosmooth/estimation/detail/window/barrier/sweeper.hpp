@@ -44,8 +44,8 @@ class BarrierSweeper {
       margin = follower_.run(sweep.tolerance, margin);
       cover(follower_.point().stages());
       tried += goals.count();
-      for (int lane = 0; lane < goals.count(); ++lane) {
-        settled += static_cast<int>(settle(lane, sweep.tolerance));
+      for (int g = 0; g < goals.count(); ++g) {
+        settled += static_cast<int>(settle(g, sweep.tolerance));
       }
     }
     return settled;
@@ -68,14 +68,14 @@ class BarrierSweeper {
   }
 
   /// Only rows up to the goal's horizon are taken, whatever the method made of the others.
-  void collect_multipliers(int lane, int horizon) {
+  void collect_multipliers(int g, int horizon) {
     SparseVector<Real>& multipliers = certifier_.multipliers();
     multipliers.clear();
     const auto [first, last] = follower_.point().stages();
     for (int stage = first; stage <= std::min(last, horizon + 1); ++stage) {
       const auto& slice = follower_.point().at(stage);
       const auto add = [&](int row, int r) {
-        const Real y = slice.y[r][lane];
+        const Real y = slice.y[r][g];
         if (y != 0) multipliers.push_back({row, y});
       };
       const int boundary = window_.rows_through(stage - 1);
@@ -89,15 +89,15 @@ class BarrierSweeper {
     }
   }
 
-  bool settle(int lane, Real tolerance) {
-    const Goal& goal = follower_.point().goals[lane];
+  bool settle(int g, Real tolerance) {
+    const Goal& goal = follower_.point().goals[g];
     const int variable = trajectory_.first_state(goal.step) + goal.state;
     const Entry<Real> objective{window_.column(variable), goal.side == 0 ? Real{1} : Real{-1}};
-    collect_multipliers(lane, goal.horizon);
+    collect_multipliers(g, goal.horizon);
     const Certificate<Real>& certificate = certifier_.certify(window_.program, {&objective, 1});
     std::optional<Claim<Real>> claim = to_claim(certificate);
     if (!claim) return false;
-    const Real from_centre = follower_.attained(lane);
+    const Real from_centre = follower_.attained(g);
     claim->attained =
         certificate.attained + objective.value * start_.centre[variable] + from_centre;
     const Real scale = trajectory_.scale(variable);
