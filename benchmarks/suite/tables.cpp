@@ -137,7 +137,7 @@ class Tables {
 
     report_.section("Growth with the states");
     const auto job = [](Index states) { return smoothing(with_steps(random_case(states), 200)); };
-    for (const Index states : {2, 3, 4, 6}) {
+    for (const Index states : {2, 3, 4, 6, 8, 12}) {
       report_.time(std::to_string(states) + " states, 200 steps", job(states));
     }
   }
