@@ -24,7 +24,8 @@ class Barrier : public testing::Test {
   }
 
   /// The share of all claims that the method settles.
-  static double share_settled(const Problem<double>& problem, Horizon horizon) {
+  static double share_settled(const Problem<double>& problem, Horizon horizon,
+                              double tolerance = 1e-9) {
     Trajectory<double> trajectory(problem.blocks[0], problem.log);
     PathFinder<double>().extend(trajectory, problem.steps(), [] { return true; });
     BarrierStart<double> start{Fronts<double>(trajectory.chain(), problem.steps())};
@@ -34,7 +35,8 @@ class Barrier : public testing::Test {
     BarrierSweeper<double> sweeper(trajectory, start, ledger, horizon);
     double settled = 0;
     for (int lane = 0; lane < problem.state_count; ++lane) {
-      settled += sweeper.run({.chunk = {0, problem.steps() - 1}, .lane = lane, .tolerance = 1e-9});
+      settled +=
+          sweeper.run({.chunk = {0, problem.steps() - 1}, .lane = lane, .tolerance = tolerance});
     }
     return settled / (2 * problem.steps() * problem.state_count);
   }
@@ -61,6 +63,15 @@ TEST_F(Barrier, SettlesRandomSystemsAsTheSimplexDoes) {
       EXPECT_GE(share_settled(problem, horizon), 0.98);
       expect_same_as_simplex(problem, horizon);
     }
+  }
+}
+
+// A state that was not asked for is bounded at a tolerance of 1.
+TEST_F(Barrier, SettlesAsMuchAtTheCoarsestTolerance) {
+  for (std::uint64_t seed = 0; seed < 6; ++seed) {
+    SCOPED_TRACE(seed);
+    const auto problem = to_problem(random_log(static_cast<Index>(3 + seed % 3), 200, seed));
+    EXPECT_GE(share_settled(problem, Horizon::smoother, 1), 0.98);
   }
 }
 

@@ -56,7 +56,7 @@ class Sweeper {
     Claim<Real>& claim = ledger_.claim(node(sweep, k), sweep.side);
     if (!sweep.is_wanted && settles_without_pivots(sweep, objective, claim)) return true;
     const Real enough = sweep.is_careful ? 0 : sweep.tolerance / 4;
-    Outcome outcome = simplex_.suits_dual() && sweep.is_wanted && !sweep.is_careful
+    Outcome outcome = simplex_.suits_dual() && !sweep.is_careful
                           ? simplex_.maximise_by_dual({&objective, 1}, enough)
                           : simplex_.maximise({&objective, 1}, enough);
     for (int retries = 2; outcome != Outcome::unbounded; --retries) {

@@ -36,15 +36,17 @@ class Follower {
     Value mu = scales_ / 32;
     Value step = 0;
     point().start(stages(before, after), mu, true);
+    // The tolerance is a share of what is attained, which is the bound less the gap.
+    const Real share = 3 * tolerance / 4 / (1 + tolerance);
     for (int done = 0;; ++done) {
       const Forecast<Value> forecast = newton_.predict(step, mu);
-      const Value most_gap = 3 * tolerance / 4 * larger(forecast.bound, 0) +
-                             Tolerances<Real>::feasibility / 2 * scales_;
+      const Value most_gap =
+          share * larger(forecast.bound, 0) + Tolerances<Real>::feasibility / 2 * scales_;
       const Value most_leak = smaller(most_gap / 8, scales_ / 1024);
       const Value leak = forecast.leak_before + forecast.leak_after;
       if (is_within(forecast.gap, most_gap) && is_within(leak, most_leak)) break;
       if (done == most_steps) break;
-      const Value target = next_weight(forecast, most_gap);
+      const Value target = next_weight(forecast, most_gap, most_leak);
       const Value trust = Real{1.5} * smaller(forecast.primal_step, forecast.dual_step);
       step = newton_.correct(target, smaller(trust, 1));
       mu = forecast.mu + step * (target - forecast.mu);
@@ -78,12 +80,15 @@ class Follower {
     return true;
   }
 
-  /// The further the predictor got, the more the weight falls. It stops where it is small enough,
-  /// and keeps near the leak: from far below, the point could not follow when the window widens.
+  /// The further the predictor got, the more the weight falls. It stops where it is small enough
+  /// for the gap, and for the window to widen until the leak is small too. It keeps near the leak:
+  /// from far below, the point could not follow when the window widens.
   [[nodiscard]] ZONOSMOOTH_INLINE Value next_weight(const Forecast<Value>& forecast,
-                                                    const Value& most_gap) const {
+                                                    const Value& most_gap,
+                                                    const Value& most_leak) const {
     const Value shortfall = 1 - (forecast.primal_step + forecast.dual_step) / 2;
-    const Value small_enough = most_gap / static_cast<Real>(8 * newton_.point.factor_count());
+    const auto factors = static_cast<Real>(newton_.point.factor_count());
+    const Value small_enough = smaller(most_gap / (8 * factors), most_leak / 16);
     const Value held = smaller(forecast.mu, (forecast.leak_before + forecast.leak_after) / 128);
     return larger(shortfall * shortfall * forecast.mu, larger(small_enough, held));
   }

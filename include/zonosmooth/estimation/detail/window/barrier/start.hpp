@@ -32,7 +32,8 @@ double barrier_cost(const Stage<Real>& stage, int state_count, int steps, Real t
   const double products = state_count * terms +
                           rows * (terms + rows * static_cast<double>(observation.rows.count())) / 2;
   const double front_cost = 15 + products * (1 + rows / 48) / 10 + terms + 10 * factors;
-  const double digits = std::clamp(-std::log10(static_cast<double>(tolerance)), 0.0, 12.0);
+  // However coarse the tolerance, the leak must fall to three digits.
+  const double digits = std::clamp(-std::log10(static_cast<double>(tolerance)), 3.0, 12.0);
   const double slowdown = std::is_same_v<Real, double> ? 1 : 4;  // Only double is vectorised.
   return slowdown * (3 + 1.5 * digits) * steps * front_cost * 0.75;
 }
