@@ -133,7 +133,8 @@ class Array {
   }
 
   [[gnu::noinline]] void grow(std::ptrdiff_t needed) {
-    const std::ptrdiff_t room = std::max(needed, 2 * (end_ - begin_) + 2);
+    const std::ptrdiff_t room =
+        std::max(needed, 2 * (end_ - begin_) + 1 + 64 / std::ptrdiff_t{sizeof(T)});
     Array larger;
     const std::size_t bytes = static_cast<std::size_t>(room) * sizeof(T);
     if constexpr (is_over_aligned) {

@@ -14,7 +14,7 @@ class Dynamics {
  public:
   /// Returns false if the noise is unbounded or constrained, or a coefficient is out of range. The
   /// relation must outlive its use here.
-  bool assign(const Relation<Real>& relation, int state_count) {
+  [[gnu::noinline]] bool assign(const Relation<Real>& relation, int state_count) {
     if (relation.rows.count() != state_count) return false;
     generators_.fill(relation.factors.count());
     for (int r = 0; r < state_count; ++r) {
@@ -22,7 +22,7 @@ class Dynamics {
     }
     const Pair<Real> first = equations_[0].state;
     const Pair<Real> second = equations_[1].state;
-    determinant_ = difference_of_products(first.x, second.y, first.y, second.x);
+    determinant_ = difference_of_products(first.x(), second.y(), first.y(), second.x());
     generators_.erase_if([](Pair<Real> generator) { return generator.is_zero(); });
     return std::ranges::all_of(generators_, is_in_range<Real>);
   }
@@ -41,7 +41,7 @@ class Dynamics {
     constant.add_product(offset, 1);
     for (const auto& [index, value] : relation.terms[r]) {
       if (index < state_count) {
-        equation.state[index] = value;
+        equation.state.set(index, value);
         continue;
       }
       const auto [lower, upper] = relation.factors[index - state_count];
@@ -49,7 +49,7 @@ class Dynamics {
       const Real middle = lower / 2 + upper / 2;
       const Real generator = value * std::max(upper - middle, middle - lower);
       constant.add_product(middle, value);
-      generators_[index - state_count][target] = generator;
+      generators_[index - state_count].set(target, generator);
       equation.size += std::abs(generator);
     }
     equation.constant = constant.value();

@@ -1,68 +1,106 @@
 // The storage of a polygon's edges.
 #pragma once
 
-#include <algorithm>
 #include <cstddef>
 #include <span>
+#include <utility>
 
+#include "zonosmooth/core/array.hpp"
 #include "zonosmooth/estimation/detail/planar/edge.hpp"
-#include "zonosmooth/lp/program.hpp"
 
 namespace zonosmooth::detail::planar {
 
 /// A cyclic list that keeps its memory, and checks for room once per pass instead of per edge.
 template <class Real>
 class EdgeRing {
+  using Item = Edge<Real>;
+
  public:
-  [[nodiscard]] int count() const { return count_; }
-  [[nodiscard]] int next(int i) const { return i + 1 == count_ ? 0 : i + 1; }
-  [[nodiscard]] int previous(int i) const { return (i == 0 ? count_ : i) - 1; }
-
-  Edge<Real>& operator[](int i) { return store_[i]; }
-  const Edge<Real>& operator[](int i) const { return store_[i]; }
-  [[nodiscard]] std::span<const Edge<Real>> all() const {
-    return {store_.data(), static_cast<std::size_t>(count_)};
+  EdgeRing() = default;
+  EdgeRing(EdgeRing&& other) noexcept { swap(other); }
+  EdgeRing& operator=(EdgeRing&& other) noexcept {
+    swap(other);
+    return *this;
   }
 
-  /// Empties the list, and makes room to add up to `most` edges.
-  void restart(int most) {
-    if (store_.count() < most) store_.resize_to(2 * most + 8);
-    count_ = 0;
-  }
-  void add(Pair<Real> normal, Offset<Real> offset, bool is_news, Real turn) {
-    store_[count_++] = {{normal.x, normal.y}, {offset.outer, offset.inner}, is_news, turn};
+  [[nodiscard]] std::ptrdiff_t count() const { return end() - begin(); }
+  Item* begin() { return store_.data(); }
+  Item* end() { return end_; }
+  [[nodiscard]] const Item* begin() const { return store_.data(); }
+  [[nodiscard]] const Item* end() const { return end_; }
+
+  /// The edge that was put in last, or else the first.
+  Item* cursor() { return cursor_; }
+
+  Item* next(Item* edge) { return edge + 1 == end() ? begin() : edge + 1; }
+  Item* previous(Item* edge) { return (edge == begin() ? end() : edge) - 1; }
+
+  /// The edge halfway round from this one.
+  Item* opposite(Item* edge) {
+    const std::ptrdiff_t half = count() / 2;
+    return edge < begin() + half ? edge + half : edge - half;
   }
 
-  void assign(std::span<const Edge<Real>> edges) {
-    restart(static_cast<int>(edges.size()));
-    std::ranges::copy(edges, store_.begin());
-    count_ = static_cast<int>(edges.size());
+  /// Makes room for `most` edges, to be written from the result up to the argument of `end_at`.
+  Item* restart(std::ptrdiff_t most) {
+    if (most >= store_.count()) store_.resize_to(2 * most + 8);
+    return end_ = cursor_ = begin();
+  }
+  void end_at(Item* last) { end_ = last; }
+
+  void assign(std::span<const Item> edges) {
+    Item* out = restart(std::ssize(edges));
+    for (const Item& edge : edges) *out++ = edge;
+    end_at(out);
   }
 
-  void erase(int i) {
-    std::copy(store_.begin() + i + 1, store_.begin() + count_, store_.begin() + i);
-    --count_;
+  /// Returns the edge that followed it.
+  Item* erase(Item* edge) {
+    end_at(move_down(edge + 1, end(), edge));
+    cursor_ = begin();
+    return edge == end() ? begin() : edge;
   }
 
-  /// Leaves one place for the edges after `first` and before `last`, and returns its position.
-  int open_between(int first, int last) {
-    if (store_.count() == count_) store_.resize_to(2 * count_);
-    const auto start = store_.begin();
+  /// Puts one edge in place of those after `first` and before `last`.
+  void replace_between(Item* first, Item* last, Item edge) {
+    Item* place = first + 1;
     if (last <= first) {  // What stays does not wrap around.
-      if (last > 0) std::copy(start + last, start + first + 1, start);
-      first -= last;
-      count_ = first + 2;
-    } else {
-      if (last == first + 1) std::copy_backward(start + last, start + count_, start + count_ + 1);
-      if (last > first + 2) std::copy(start + last, start + count_, start + first + 2);
-      count_ += first + 2 - last;
+      if (last != begin()) place = move_down(last, place, begin());
+      end_at(place + 1);
+    } else if (last == place) {
+      for (Item* to = end_++; to != place; --to) *to = to[-1];
+    } else if (last != place + 1) {
+      end_at(move_down(last, end(), place + 1));
     }
-    return first + 1;
+    *place = edge;
+    cursor_ = place;
+    if (end_ == store_.end()) [[unlikely]]
+      grow();
+  }
+
+  void swap(EdgeRing& other) noexcept {
+    store_.swap(other.store_);
+    std::swap(end_, other.end_);
+    std::swap(cursor_, other.cursor_);
   }
 
  private:
-  Array<Edge<Real>> store_;
-  int count_ = 0;
+  void grow() {
+    const std::ptrdiff_t full = count();
+    store_.resize_to(2 * full);
+    cursor_ = begin();
+    end_ = begin() + full;
+  }
+
+  /// Like std::copy, whose call costs more than moving a few edges.
+  static Item* move_down(const Item* first, const Item* last, Item* to) {
+    while (first != last) *to++ = *first++;
+    return to;
+  }
+
+  Array<Item> store_;  ///< Always has room for one more edge.
+  Item* end_ = nullptr;
+  Item* cursor_ = nullptr;
 };
 
 }  // namespace zonosmooth::detail::planar

@@ -36,8 +36,8 @@ template <class Real>
                                                     const Log<Real>& log, int k, Pair<Real> centre,
                                                     Real target) {
   PreciseSum<Real> sum;
-  sum.add_product(centre.x, equation.state.x);
-  sum.add_product(centre.y, equation.state.y);
+  sum.add_product(centre.x(), equation.state.x());
+  sum.add_product(centre.y(), equation.state.y());
   for (const auto& [j, b] : equation.inputs) sum.add_product(log.u(k, j), b);
   sum.add_product(equation.constant, 1);
   sum.add_product(target, -1);
@@ -50,9 +50,9 @@ template <class Real>
                                                       const Log<Real>& log, int k,
                                                       Pair<Real> centre, Pair<Real> reach,
                                                       Real target) {
-  Real value = dot(equation.state, centre) + (equation.constant - target);
-  Real size = dot(absolute(equation.state), absolute(centre)) +
-              (std::abs(equation.constant) + std::abs(target));
+  const Pair<Real> terms = equation.state * centre;
+  Real value = sum(terms) + (equation.constant - target);
+  Real size = sum(absolute(terms)) + (std::abs(equation.constant) + std::abs(target));
   for (const auto& [j, b] : equation.inputs) {
     value += b * log.u(k, j);
     size += std::abs(b * log.u(k, j));
@@ -76,7 +76,7 @@ bool is_in_range(Pair<Real> coefficients) {
   const auto fits = [](Real size) {
     return size == 0 || (size >= 1 / coefficient_range<Real> && size <= coefficient_range<Real>);
   };
-  return fits(std::abs(coefficients.x)) && fits(std::abs(coefficients.y));
+  return fits(std::abs(coefficients.x())) && fits(std::abs(coefficients.y()));
 }
 
 }  // namespace zonosmooth::detail::planar

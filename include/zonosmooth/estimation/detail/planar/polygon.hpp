@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstddef>
 #include <span>
 #include <utility>
 
@@ -18,10 +19,12 @@ class Polygon {
  public:
   static constexpr int dimension = 2;
 
-  [[nodiscard]] std::span<const Edge<Real>> edges() const { return edges_.all(); }
+  [[nodiscard]] std::span<const Edge<Real>> edges() const { return {edges_.begin(), edges_.end()}; }
 
   /// Takes the edges of another polygon.
   void assign(std::span<const Edge<Real>> edges) { edges_.assign(edges); }
+
+  void swap(Polygon& other) noexcept { edges_.swap(other.edges_); }
 
   void assign(const Extent<Real>& box) {
     edges_.assign(std::array<Edge<Real>, 4>{{{{1, 0}, box.along[0]},
@@ -31,84 +34,77 @@ class Polygon {
   }
 
   [[nodiscard]] Extent<Real> extent() const {
-    // The normals cross each half axis once, and at most two in one turn. Bit i of `halves` says
-    // whether a normal lies in the open half-plane that follows half axis i.
-    const auto halves = [](Pair<Real> n) {
-      return int{n.y > 0} + 2 * int{n.x < 0} + 4 * int{n.y < 0} + 8 * int{n.x > 0};
-    };
-    int entering[16] = {};  // The edge that enters just these half-planes.
-    int before = halves(edges_[edges_.count() - 1].normal);
-    for (int i = 0; i < edges_.count(); ++i) {
-      const int now = halves(edges_[i].normal);
-      entering[now & ~before] = i;
-      before = now;
+    // Each entry of the normals turns negative once and turns back once, as they pass a half axis.
+    // changes[i][2 * was + is] is the edge at which entry i goes from one such state to the other.
+    const Edge<Real>* changes[2][4] = {};
+    const Edge<Real>* const back = edges_.end() - 1;
+    std::size_t was_x = back->normal.x() < 0;
+    std::size_t was_y = back->normal.y() < 0;
+    for (const Edge<Real>& edge : edges_) {
+      const std::size_t is_x = edge.normal.x() < 0;
+      const std::size_t is_y = edge.normal.y() < 0;
+      changes[0][2 * was_x + is_x] = changes[1][2 * was_y + is_y] = &edge;
+      was_x = is_x;
+      was_y = is_y;
     }
-    const int past[4] = {
-        entering[9] + entering[1] + entering[3], entering[3] + entering[2] + entering[6],
-        entering[6] + entering[4] + entering[12], entering[12] + entering[8] + entering[9]};
-    const auto implied = [&](int i, int other_axis) {
-      const Edge<Real>& first = edges_[edges_.previous(i)];
-      const Edge<Real>& last = edges_[i];
-      return Fan<Real>{std::abs(first.normal[other_axis]), std::abs(last.normal[other_axis]),
-                       last.turn}
-          .implied(first.offset, last.offset);
+    const auto implied = [&](int i, int change) {
+      const Edge<Real>* const b = changes[i][change];
+      const Edge<Real>* const a = b == edges_.begin() ? back : b - 1;
+      return Fan<Real>{std::abs(a->normal[i]), std::abs(b->normal[i]), b->turn}.implied(a->offset,
+                                                                                        b->offset);
     };
-    return {{implied(past[0], 1), implied(past[1], 0)}, {implied(past[2], 1), implied(past[3], 0)}};
+    return {{implied(1, 2), implied(0, 1)}, {implied(1, 1), implied(0, 2)}};
   }
 
   /// Intersects with a half-plane, or returns false if that is proved to leave nothing.
-  bool cut(const Pair<Real>& direction, const Offset<Real>& limit, bool is_news = false) {
-    const Pair<Real> normal{direction.x, direction.y};
-    Offset<Real> offset{limit.outer, limit.inner};
-    auto [first, fan] = corner(normal, cursor_);
-    int last = edges_.next(first);
-    cursor_ = first;
-    if (fan.absorbs(edges_[first].offset, offset, edges_[last].offset)) return true;
+  bool cut(Pair<Real> normal, Offset<Real> offset, bool is_news = false) {
+    auto [first, last, fan] = corner(normal);
+    if (fan.absorbs(first->offset, offset, last->offset)) return true;
 
     Real before = fan.before;
-    for (;; first = edges_.previous(first)) {
-      Edge<Real>& a = edges_[edges_.previous(first)];
-      Edge<Real>& m = edges_[first];
-      const Fan<Real> back{m.turn, before, cross(a.normal, normal)};
-      if (back.is_contradictory(a.offset, m.offset, offset)) return false;
-      if (!back.absorbs(a.offset, m.offset, offset)) break;
+    for (;;) {
+      Edge<Real>* const a = edges_.previous(first);
+      const Fan<Real> back{first->turn, before, cross(a->normal, normal)};
+      if (back.is_contradictory(a->offset, first->offset, offset)) return false;
+      if (!back.absorbs(a->offset, first->offset, offset)) break;
       before = back.across;
+      first = a;
     }
     Real turn = fan.after;
-    for (;; last = edges_.next(last)) {
-      Edge<Real>& m = edges_[last];
-      Edge<Real>& b = edges_[edges_.next(last)];
-      const Fan<Real> ahead{turn, b.turn, cross(normal, b.normal)};
-      if (ahead.is_contradictory(offset, m.offset, b.offset)) return false;
-      if (!ahead.absorbs(offset, m.offset, b.offset)) break;
+    for (;;) {
+      Edge<Real>* const b = edges_.next(last);
+      const Fan<Real> ahead{turn, b->turn, -cross(b->normal, normal)};
+      if (ahead.is_contradictory(offset, last->offset, b->offset)) return false;
+      if (!ahead.absorbs(offset, last->offset, b->offset)) break;
       turn = ahead.across;
+      last = b;
     }
-    edges_[last].turn = turn;
-    cursor_ = edges_.open_between(first, last);
-    edges_[cursor_] = {normal, offset, is_news, before};
+    last->turn = turn;
+    edges_.replace_between(first, last, {normal, offset, is_news, before});
     return true;
   }
 
   /// Adds the segment from -generator to generator, which is not zero.
   void add_segment(Pair<Real> generator) {
     const Pair<Real> side = perpendicular(generator);
-    spare_.restart(edges_.count() + 2);
-    const Edge<Real>* a = &edges_[edges_.count() - 1];
+    Edge<Real>* out = spare_.restart(edges_.count() + 2);
+    const Edge<Real>* a = edges_.end() - 1;
     Real before = cross(a->normal, side);
-    for (const Edge<Real>& b : edges_.all()) {
+    for (const Edge<Real>& b : edges_) {
       const Real now = cross(b.normal, side);  // Also b.normal . generator.
       Real turn = b.turn;
-      if (std::min(before, now) < 0 && std::max(before, now) > 0) {
+      if (now < 0 ? before > 0 : before < 0 && now > 0) {
         const Fan<Real> fan{std::abs(before), std::abs(now), turn};
-        spare_.add(std::copysign(Real{1}, before) * side, fan.implied(a->offset, b.offset),
-                   a->is_news || b.is_news, fan.before);
+        *out++ = {now < 0 ? side : -side, fan.implied(a->offset, b.offset), a->is_news || b.is_news,
+                  fan.before};
         turn = fan.after;
       }
-      spare_.add(b.normal, b.offset.grown(std::abs(now)), b.is_news, turn);
+      *out++ = {b.normal, b.offset.grown(std::abs(now)), b.is_news, turn};
       a = &b;
       before = now;
     }
-    std::swap(edges_, spare_);
+    spare_.end_at(out);
+    edges_.swap(spare_);
   }
 
   /// Becomes its image, given that |x| <= reach on it. Returns false if rounding defeats that.
@@ -119,95 +115,112 @@ class Polygon {
     const Pair<Real> stretched = map.stretch(reach);
     const Pair<Real> error = map.error + cross_error<Real> * stretched;
     const Pair<Real> image_reach = stretched + absolute(map.shift) + map.slack + error;
-    spare_.restart(edges_.count());
-    for (int i = 0; i < edges_.count(); ++i) {
-      const Edge<Real>& edge = edges_[sign > 0 ? i : edges_.count() - 1 - i];
-      Pair<Real> normal =
-          sign * Pair<Real>{cross(edge.normal, map.rows[1]), cross(map.rows[0], edge.normal)};
-      const Pair<Real> size = absolute(normal);
-      Offset<Real> offset = edge.offset.moved(std::abs(determinant), dot(normal, map.shift),
-                                              dot(size, map.slack), dot(size, error));
-      if (normalize(normal, offset, image_reach)) spare_.add(normal, offset, false, 0);
+    const Translation<Real> translation(map.shift, map.slack, error);
+    const Pair<Real> first = sign * Pair<Real>{map.rows[1].y(), -map.rows[0].y()};
+    const Pair<Real> second = sign * Pair<Real>{-map.rows[1].x(), map.rows[0].x()};
+    Edge<Real>* out = spare_.restart(edges_.count());
+    for (const Edge<Real>& edge : edges_) {
+      Pair<Real> normal = combination(edge.normal, first, second);
+      Offset<Real> offset = edge.offset.moved(std::abs(determinant), translation.along(normal));
+      if (normalize(normal, offset, image_reach)) *out++ = {normal, offset};
     }
-    if (determinant != 0 && link(spare_, map.slack + error)) {
-      std::swap(edges_, spare_);
-      return true;
-    }
-
-    // A thin image is cut out of its bounding box, whose sides hold its tips in place.
-    Extent<Real> box;
-    for (const int i : {0, 1}) {
-      box.along[i] = support(map.rows[i]).moved(1, map.shift[i], map.slack[i], map.error[i]);
-      box.against[i] = support(-map.rows[i]).moved(1, -map.shift[i], map.slack[i], map.error[i]);
-    }
-    assign(box);
-    return std::ranges::all_of(
-        spare_.all(), [&](const Edge<Real>& edge) { return cut(edge.normal, edge.offset); });
+    spare_.end_at(out);
+    if (determinant < 0) std::reverse(spare_.begin(), out);
+    if (determinant == 0 || !link(spare_, map.slack + error)) return cut_out_of_box(map);
+    edges_.swap(spare_);
+    return true;
   }
 
   void move_centre_by(Pair<Real> shift) {
-    for (int i = 0; i < edges_.count(); ++i) move_centre(edges_[i], shift);
+    for (Edge<Real>& edge : edges_) move_centre(edge, shift);
     prune();
   }
 
   /// Drops the edges that rounding has pushed off the polygon, which would mislead `cut`.
   void prune() {
-    for (int i = 0, checked = 0; checked < edges_.count();) {
-      Edge<Real>& a = edges_[edges_.previous(i)];
-      Edge<Real>& m = edges_[i];
-      Edge<Real>& b = edges_[edges_.next(i)];
-      const Fan<Real> fan{m.turn, b.turn, cross(a.normal, b.normal)};
-      if (fan.absorbs(a.offset, m.offset, b.offset)) [[unlikely]] {
-        b.turn = fan.across;
-        edges_.erase(i);
-        i = edges_.previous(i);
-        checked = std::clamp(checked - 1, 0, edges_.count() - 2);  // Look at both neighbours again.
+    Edge<Real>* m = edges_.begin();
+    Edge<Real>* a = edges_.previous(m);
+    for (std::ptrdiff_t unchecked = edges_.count(); unchecked > 0;) {
+      Edge<Real>* const b = edges_.next(m);
+      const Fan<Real> fan{m->turn, b->turn, cross(a->normal, b->normal)};
+      if (fan.absorbs(a->offset, m->offset, b->offset)) [[unlikely]] {
+        b->turn = fan.across;
+        m = edges_.previous(edges_.erase(m));
+        a = edges_.previous(m);
+        unchecked = std::clamp<std::ptrdiff_t>(unchecked, 2,
+                                               edges_.count());  // Look at both neighbours again.
       } else {
-        i = edges_.next(i);
-        ++checked;
+        a = std::exchange(m, b);
+        --unchecked;
       }
     }
   }
 
  private:
-  /// The edge whose normal is the last one not past `direction`, searched from `start`.
-  [[nodiscard, gnu::always_inline]] std::pair<int, Fan<Real>> corner(Pair<Real> direction,
-                                                                     int start) const {
-    int i = start < edges_.count() ? start : 0;
-    Real before = cross(edges_[i].normal, direction);
-    for (;; i = edges_.next(i)) {
-      const Edge<Real>& b = edges_[edges_.next(i)];
-      const Real after = cross(direction, b.normal);
-      if (after > 0 && before >= 0) return {i, {before, after, b.turn}};
-      before = -after;
+  /// Two neighbours, of which only the second has a normal past some direction.
+  struct Corner {
+    Edge<Real>* first;
+    Edge<Real>* last;
+    Fan<Real> fan;
+  };
+
+  [[gnu::always_inline]] Corner corner(Pair<Real> direction) {
+    // A cut often falls next to the last one, or on the other side of the same strip.
+    Edge<Real>* first = edges_.cursor();
+    if (dot(first->normal, direction) < 0) first = edges_.opposite(first);
+    Edge<Real>* last = first;
+    Real before = cross(first->normal, direction);
+    Real minus_after = before;
+    while (before < 0) {
+      last = std::exchange(first, edges_.previous(first));
+      minus_after = std::exchange(before, cross(first->normal, direction));
     }
+    while (minus_after >= 0) {
+      first = std::exchange(last, edges_.next(last));
+      before = std::exchange(minus_after, cross(last->normal, direction));
+    }
+    return {first, last, {before, -minus_after, last->turn}};
   }
 
-  [[nodiscard]] Offset<Real> support(Pair<Real> direction) const {
+  [[gnu::noinline]] Offset<Real> support(Pair<Real> direction) {
     if (direction.is_zero()) return {};
-    const auto [i, fan] = corner(direction, 0);
-    return fan.implied(edges_[i].offset, edges_[edges_.next(i)].offset);
+    const auto [first, last, fan] = corner(direction);
+    return fan.implied(first->offset, last->offset);
+  }
+
+  /// Cuts a thin image, whose edges are the spare ones, out of its bounding box. The sides of the
+  /// box hold its tips in place.
+  [[gnu::noinline]] bool cut_out_of_box(const AffineMap<Real>& map) {
+    Extent<Real> box;
+    for (const int i : {0, 1}) {
+      const Offset<Real> room = allowance(map.slack[i], map.error[i]);
+      box.along[i] = support(map.rows[i]).moved(1, room + map.shift[i]);
+      box.against[i] = support(-map.rows[i]).moved(1, room + -map.shift[i]);
+    }
+    assign(box);
+    for (const Edge<Real>& edge : spare_) {
+      if (!cut(edge.normal, edge.offset)) return false;
+    }
+    return true;
   }
 
   /// Sets the edges' turns. Returns false if rounding has spoilt the order of the normals, or if a
   /// corner is so sharp that widening its sides by `margin` moves it much further.
   static bool link(EdgeRing<Real>& edges, Pair<Real> margin) {
-    Pair<Real> a = edges[edges.count() - 1].normal;
-    for (int i = 0; i < edges.count(); ++i) {
-      const Pair<Real> b = edges[i].normal;
-      const Real turn = edges[i].turn = cross(a, b);
-      if (turn <= 0 || -a.x * b.x * margin.x > 128 * turn * margin.y ||
-          -a.y * b.y * margin.y > 128 * turn * margin.x) {
+    const Pair<Real> limit = -128 * swapped(margin);
+    Pair<Real> a = edges.previous(edges.begin())->normal;
+    for (Edge<Real>& edge : edges) {
+      edge.turn = cross(a, edge.normal);
+      if (edge.turn <= 0 || is_either_less(a * edge.normal * margin, edge.turn * limit)) {
         return false;
       }
-      a = b;
+      a = edge.normal;
     }
     return true;
   }
 
   EdgeRing<Real> edges_;
   EdgeRing<Real> spare_;
-  int cursor_ = 0;  ///< Where the last cut fell. The next one is often close by.
 };
 
 }  // namespace zonosmooth::detail::planar

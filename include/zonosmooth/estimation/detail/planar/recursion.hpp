@@ -81,7 +81,8 @@ class Recursion {
     bool is_good = is_tight();
     for (int k = request_.steps - 2; is_good && k >= 0; --k) {
       if (!proceed(k, 2.0 * request_.steps - 1 - k)) break;
-      std::swap(later, set_);
+      later.shape.swap(set_.shape);
+      later.frame = set_.frame;
       if (recent_.is_empty() && !replay_through(k)) return false;
       recent_.pop(set_);
       const Dynamics<Real>* dynamics = reader_.arrival(k + 1);
@@ -125,9 +126,9 @@ class Recursion {
     for (int i = 0; const Interval<Real>& range : ranges) {
       const Real centre = central_point(range);
       const auto [lower, upper] = minus(range, {centre, centre});
-      set.frame.centre[i] = centre;
-      set.extent.along[i] = {upper, upper};
-      set.extent.against[i++] = {-lower, -lower};
+      set.frame.centre.set(i, centre);
+      set.extent.along[i] = Offset<Real>::exactly(upper);
+      set.extent.against[i++] = Offset<Real>::exactly(-lower);
     }
     set.frame.reach = set.frame.scale = set.extent.reach();
     set.shape.assign(set.extent);
@@ -139,20 +140,22 @@ class Recursion {
     const Pair<Real> size = absolute(frame.centre);
     for (int i = 0; i < Shape::dimension; ++i) {
       const Real next = dynamics == nullptr ? 0 : dot(absolute(dynamics->equation(i).state), size);
-      frame.former_scale[i] = (size[i] + next) / 256;
+      frame.former_scale.set(i, (size[i] + next) / 256);
     }
   }
 
   void tighten_hulls(int k) {
+    const std::array<Interval<Real>, 2> found = set_.hull();
     for (int i = 0; i < Shape::dimension; ++i) {
       Interval<Real>& hull = result_.hulls[k * Shape::dimension + i];
-      hull = meet(hull, set_.hull(i));
+      hull = meet(hull, found[static_cast<std::size_t>(i)]);
     }
   }
 
   bool is_tight() {
+    const Pair<Real> gap = set_.gap();
     for (int i = 0; i < Shape::dimension; ++i) {
-      if (request_.is_wanted[i] != 0) result_.gap = std::max(result_.gap, set_.gap(i));
+      if (request_.is_wanted[i] != 0) result_.gap = std::max(result_.gap, gap[i]);
     }
     return result_.gap <= request_.tolerance;
   }

@@ -1,7 +1,6 @@
 // Bounded intervals, with the operations of Polygon, for chains of one state.
 #pragma once
 
-#include <algorithm>
 #include <array>
 #include <cmath>
 #include <span>
@@ -17,6 +16,7 @@ class Segment {
 
   [[nodiscard]] std::span<const Edge<Real>> edges() const { return ends_; }
   void assign(std::span<const Edge<Real>> edges) { ends_ = {edges[0], edges[1]}; }
+  void swap(Segment& other) noexcept { ends_.swap(other.ends_); }
   void assign(const Extent<Real>& box) {
     ends_ = {Edge<Real>{{1, 0}, box.along[0]}, Edge<Real>{{-1, 0}, box.against[0]}};
   }
@@ -25,25 +25,24 @@ class Segment {
 
   /// Intersects with a half-line, or returns false if that is proved to leave nothing.
   bool cut(Pair<Real> normal, Offset<Real> limit, bool is_news) {
-    const Offset<Real> offset = limit.moved(1 / std::abs(normal.x), 0, 0, 0);
-    Edge<Real>& end = ends_[normal.x > 0 ? 0 : 1];
-    end.is_news = end.is_news || (is_news && offset.inner < end.offset.outer);
-    end.offset = {std::min(end.offset.outer, offset.outer),
-                  std::min(end.offset.inner, offset.inner)};
-    return !(ends_[0].offset.outer < -ends_[1].offset.outer);
+    const Offset<Real> offset = limit.moved(1 / std::abs(normal.x()), {});
+    Edge<Real>& end = ends_[normal.x() > 0 ? 0 : 1];
+    end.is_news = end.is_news || (is_news && offset.inner() < end.offset.outer());
+    end.offset = {smaller(end.offset.both, offset.both)};
+    return !(ends_[0].offset.outer() < -ends_[1].offset.outer());
   }
 
   void add_segment(Pair<Real> generator) {
-    for (Edge<Real>& end : ends_) end.offset = end.offset.grown(std::abs(generator.x));
+    for (Edge<Real>& end : ends_) end.offset = end.offset.grown(std::abs(generator.x()));
   }
 
   bool transform(const AffineMap<Real>& map, Pair<Real> /*reach*/) {
-    const Real factor = map.rows[0].x;
+    const Real factor = map.rows[0].x();
+    const Offset<Real> room = allowance(map.slack.x(), map.error.x());
     const auto image = [&](bool is_upper_end, Real shift) {
-      return ends_[is_upper_end ? 0 : 1].offset.moved(std::abs(factor), shift, map.slack.x,
-                                                      map.error.x);
+      return ends_[is_upper_end ? 0 : 1].offset.moved(std::abs(factor), room + shift);
     };
-    assign(Extent<Real>{{image(factor > 0, map.shift.x)}, {image(factor <= 0, -map.shift.x)}});
+    assign(Extent<Real>{{image(factor > 0, map.shift.x())}, {image(factor <= 0, -map.shift.x())}});
     return true;
   }
 

@@ -105,7 +105,7 @@ class StartFinder {
 
   [[nodiscard]] Form left_side(const Equation<Real>& equation, int k) const {
     const auto mix = [&](Range first, Range second) {
-      return plus(term(equation.state.x, first), term(equation.state.y, second));
+      return plus(term(equation.state.x(), first), term(equation.state.y(), second));
     };
     const auto& [first, second] = states_;
     Form form{{mix(first.slopes[0], second.slopes[0]), mix(first.slopes[1], second.slopes[1])},

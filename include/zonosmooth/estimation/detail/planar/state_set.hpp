@@ -1,8 +1,7 @@
 // The set of possible states at one step, in a frame that follows it.
 #pragma once
 
-#include <algorithm>
-#include <cmath>
+#include <array>
 
 #include "zonosmooth/core/interval.hpp"
 #include "zonosmooth/estimation/detail/planar/edge.hpp"
@@ -41,24 +40,28 @@ struct StateSet {
   Extent<Real> extent;  ///< Set by `correct` and `refine`.
   Shape uncut;          ///< Workspace of `cut_closely`.
 
-  /// Holds state i of every point. The margin is at least one unit in the last place.
-  [[nodiscard]] Interval<Real> hull(int i) const {
-    const Real lower = frame.centre[i] - extent.against[i].outer;
-    const Real upper = frame.centre[i] + extent.along[i].outer;
-    return {lower - (epsilon<Real> * std::abs(lower) + underflow<Real>),
-            upper + (epsilon<Real> * std::abs(upper) + underflow<Real>)};
+  /// Holds every point. The margin is at least one unit in the last place.
+  [[nodiscard]] std::array<Interval<Real>, 2> hull() const {
+    const auto margin = [](Pair<Real> end) {
+      return epsilon<Real> * absolute(end) + Pair<Real>::both(underflow<Real>);
+    };
+    Pair<Real> lower = frame.centre - extent.minus_lower();
+    Pair<Real> upper = frame.centre + extent.upper();
+    lower = lower - margin(lower);
+    upper = upper + margin(upper);
+    return {{{lower.x(), upper.x()}, {lower.y(), upper.y()}}};
   }
 
-  [[nodiscard]] Real width(int i) const { return extent.along[i].outer + extent.against[i].outer; }
-
-  /// How far the outer ends of state i lie from the inner ones, as a share of the width. The last
-  /// bits of the prediction do not count, or no flat set would ever pass.
-  [[nodiscard]] Real gap(int i) const {
-    const Real spread = std::max(extent.along[i].spread(), extent.against[i].spread());
-    const Real excess = std::min(spread, width(i)) -
-                        last_bits<Real> * (frame.scale[i] + frame.former_scale[i]) -
-                        epsilon<Real> * std::abs(frame.centre[i]);
-    return excess > 0 ? excess / width(i) : 0;
+  /// How far the outer ends of each state lie from the inner ones, as a share of the width. The
+  /// last bits of the prediction do not count, or no flat set would ever pass.
+  [[nodiscard]] Pair<Real> gap() const {
+    const Pair<Real> width = extent.width();
+    const Pair<Real> excess = smaller(extent.spread(), width) -
+                              last_bits<Real> * (frame.scale + frame.former_scale) -
+                              epsilon<Real> * absolute(frame.centre);
+    if (!is_either_less({}, excess)) return {};
+    const auto share = [&](int i) { return excess[i] > 0 ? excess[i] / width[i] : 0; };
+    return {share(0), share(1)};
   }
 };
 
@@ -71,15 +74,14 @@ Verdict cut_closely(StateSet<Real, Shape>& set, Pair<Real> least, Cut cut) {
   for (int zooms = 0;; ++zooms) {
     set.uncut.assign(set.shape.edges());
     const Verdict verdict = cut();
-    const Pair<Real> scale{std::max(set.width(0), least.x), std::max(set.width(1), least.y)};
-    const bool has_shrunk = set.frame.scale.x > zoom_factor<Real> * scale.x ||
-                            set.frame.scale.y > zoom_factor<Real> * scale.y;
+    const Pair<Real> scale = larger(set.extent.width(), least);
+    const bool has_shrunk = is_either_less(zoom_factor<Real> * scale, set.frame.scale);
     if (verdict != Verdict::done || !has_shrunk || zooms == most_zooms) {
       if (zooms > 0) set.frame.scale = scale;
       return verdict;
     }
     const Pair<Real> centre = set.frame.centre + set.extent.middle();
-    const Pair<Real> shift = centre + -set.frame.centre;
+    const Pair<Real> shift = centre - set.frame.centre;
     set.shape.move_centre_by(shift);
     set.frame = {centre, set.shape.extent().reach(), scale, set.frame.former_scale};
     set.shape.assign(set.uncut.edges());

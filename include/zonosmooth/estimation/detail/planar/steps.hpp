@@ -14,18 +14,17 @@ namespace zonosmooth::detail::planar {
 template <int dimension, class Real>
 inline AffineMap<Real> step_map(const Dynamics<Real>& dynamics, const Log<Real>& log, int k,
                                 const Frame<Real>& from, Pair<Real> next_centre) {
-  AffineMap<Real> map;
-  map.determinant = dynamics.determinant();
-  for (int i = 0; i < dimension; ++i) {
-    const Equation<Real>& equation = dynamics.equation(i);
-    const Residual<Real> shift =
-        residual(equation, log, k, from.centre, from.reach, next_centre[i]);
-    map.rows[i] = equation.state;
-    map.shift[i] = shift.value;
-    map.slack[i] = shift.slack;
-    map.error[i] = shift.error;
-  }
-  return map;
+  const Equation<Real>& first = dynamics.equation(0);
+  const Equation<Real>& second = dynamics.equation(1);
+  const Residual<Real> x = residual(first, log, k, from.centre, from.reach, next_centre.x());
+  const Residual<Real> y = dimension == 1
+                               ? Residual<Real>{}
+                               : residual(second, log, k, from.centre, from.reach, next_centre.y());
+  return {{first.state, second.state},
+          dynamics.determinant(),
+          {x.value, y.value},
+          {x.slack, y.slack},
+          {x.error, y.error}};
 }
 
 /// Takes the filtered set of step k to the predicted set of step k + 1.
@@ -33,17 +32,25 @@ template <class Real, class Shape>
 Verdict predict(StateSet<Real, Shape>& set, const Dynamics<Real>& dynamics, const Log<Real>& log,
                 int k) {
   const Pair<Real> middle = set.frame.centre + set.extent.middle();
+  const auto centre_of = [&](const Equation<Real>& equation) {
+    Real centre = dot(equation.state, middle) + equation.constant;
+    for (const auto& [j, b] : equation.inputs) centre += b * log.u(k, j);
+    return centre;
+  };
+  const Equation<Real>& first = dynamics.equation(0);
+  const Equation<Real>& second = dynamics.equation(1);
   Frame<Real> next;
-  for (int i = 0; i < Shape::dimension; ++i) {
-    const Equation<Real>& equation = dynamics.equation(i);
-    next.centre[i] = dot(equation.state, middle) + equation.constant;
-    for (const auto& [j, b] : equation.inputs) next.centre[i] += b * log.u(k, j);
-    next.scale[i] = dot(absolute(equation.state), set.frame.reach) + equation.size;
-    const Real former = std::max(set.frame.scale[i], set.frame.former_scale[i]);
-    next.former_scale[i] = set.width(i) < 16 * last_bits<Real> * former ? former : 0;
-  }
+  next.centre = {centre_of(first), centre_of(second)};
+  next.scale =
+      sums(absolute(first.state) * set.frame.reach, absolute(second.state) * set.frame.reach) +
+      Pair<Real>{first.size, second.size};
+  const Pair<Real> former = larger(set.frame.scale, set.frame.former_scale);
+  const Pair<Real> width = set.extent.width();
+  const Pair<Real> least = 16 * last_bits<Real> * former;
+  next.former_scale = {width.x() < least.x() ? former.x() : 0,
+                       width.y() < least.y() ? former.y() : 0};
   const AffineMap<Real> map = step_map<Shape::dimension>(dynamics, log, k, set.frame, next.centre);
-  if (!std::isfinite(map.error.x + map.error.y) || !set.shape.transform(map, set.frame.reach)) {
+  if (!std::isfinite(sum(map.error)) || !set.shape.transform(map, set.frame.reach)) {
     return Verdict::failed;
   }
   for (const Pair<Real> generator : dynamics.generators()) set.shape.add_segment(generator);
@@ -62,11 +69,12 @@ Verdict cut_by_strips(StateSet<Real, Shape>& set, const Strips<Real>& strips, co
     const Residual<Real> at_centre =
         residual(equation, log, k, set.frame.centre, set.frame.scale, reading);
     if (!std::isfinite(at_centre.error)) return Verdict::failed;
+    const Offset<Real> allowed = allowance(at_centre.slack, at_centre.error);
     const auto cut = [&](Real sign, Real room) {
       if (std::isinf(room)) return true;
-      const Offset<Real> offset = Offset<Real>{room, room}.moved(1, -sign * at_centre.value,
-                                                                 at_centre.slack, at_centre.error);
-      if (equation.state.is_zero()) return !(offset.outer < 0);
+      const Offset<Real> offset =
+          Offset<Real>::exactly(room).moved(1, allowed + -sign * at_centre.value);
+      if (equation.state.is_zero()) return !(offset.outer() < 0);
       return set.shape.cut(sign * equation.state, offset, true);
     };
     if (!cut(1, -equation.noise.lower) || !cut(-1, equation.noise.upper)) return Verdict::empty;
@@ -94,17 +102,13 @@ Verdict cut_by_preimage(StateSet<Real, Shape>& set, const StateSet<Real, Shape>&
                         const Dynamics<Real>& dynamics, const Log<Real>& log, int k) {
   const AffineMap<Real> map =
       step_map<Shape::dimension>(dynamics, log, k, set.frame, later.frame.centre);
-  const Pair<Real> first_column{map.rows[0].x, map.rows[1].x};
-  const Pair<Real> second_column{map.rows[0].y, map.rows[1].y};
+  const Translation<Real> back(-map.shift, map.slack, map.error);
+  const Pair<Real> doubt = cross_error<Real> * set.frame.reach;  // Per unit of a rounded normal.
   for (const Edge<Real>& edge : later.shape.edges()) {
     if (!edge.is_news) continue;  // It came from this very set.
-    Pair<Real> normal{cross(edge.normal, perpendicular(first_column)),
-                      cross(edge.normal, perpendicular(second_column))};
-    const Pair<Real> size = absolute(edge.normal);
-    const Real error =
-        dot(size, map.error) + cross_error<Real> * dot(absolute(normal), set.frame.reach);
-    Offset<Real> offset =
-        edge.offset.moved(1, -dot(edge.normal, map.shift), dot(size, map.slack), error);
+    Pair<Real> normal = combination(edge.normal, map.rows[0], map.rows[1]);
+    const Pair<Real> margin = dot(absolute(normal), doubt) * outward<Real>(1);
+    Offset<Real> offset = edge.offset.moved(1, {back.along(edge.normal).both + margin});
     if (normalize(normal, offset, set.frame.reach) && !set.shape.cut(normal, offset, true))
       return Verdict::empty;
   }

@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <utility>
 
 #include "zonosmooth/estimation/detail/planar/equation.hpp"
 
@@ -16,7 +15,7 @@ class Strips {
  public:
   /// Returns false if two rows share a factor or a coefficient is out of range. The relation must
   /// outlive its use here.
-  bool assign(const Relation<Real>& relation, int state_count) {
+  [[gnu::noinline]] bool assign(const Relation<Real>& relation, int state_count) {
     equations_.clear();
     is_used_.fill(relation.factors.count());
     state_of_.resize_to(state_count);
@@ -32,7 +31,8 @@ class Strips {
           .inputs = relation.inputs[r], .target = target, .constant = offset, .slack = slack};
       for (const auto& [index, value] : relation.terms[r]) {
         if (state_of_[index] >= 0) {
-          if (std::exchange(equation.state[state_of_[index]], value) != 0) return false;
+          if (equation.state[state_of_[index]] != 0) return false;
+          equation.state.set(state_of_[index], value);
           continue;
         }
         const Interval<Real> range = relation.factors[index - state_count];

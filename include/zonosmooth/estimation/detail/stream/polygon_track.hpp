@@ -71,8 +71,8 @@ class ShapeTrack final : public PolygonTrack<Real> {
     }
     bool is_tight = true;
     for (int i = 0; i < Shape::dimension; ++i) {
-      backlog.narrow(k, i, set_.hull(i));
-      is_tight = is_tight && set_.gap(i) <= tolerance;
+      backlog.narrow(k, i, set_.hull()[static_cast<std::size_t>(i)]);
+      is_tight = is_tight && set_.gap()[i] <= tolerance;
     }
     return is_tight;
   }
@@ -84,7 +84,7 @@ class ShapeTrack final : public PolygonTrack<Real> {
     Array<Slab<Real>> slabs;
     for (const planar::Edge<Real>& edge : set.shape.edges()) {
       const planar::Pair<Real> size = absolute(edge.normal);
-      const Real most = edge.offset.outer;
+      const Real most = edge.offset.outer();
       const Real least = std::min(-2 * dot(size, absolute(set.extent.reach())), most);
       SparseVector<Real> direction;
       for (const int i : {0, 1}) {
@@ -120,10 +120,11 @@ class ShapeTrack final : public PolygonTrack<Real> {
     set.extent = {};
     for (int i = 0; box && i < 2; ++i) {
       const Interval<Real> range = box->ranges[static_cast<std::size_t>(i)];
-      const Real centre = set.frame.centre[i] = central_point(range);
+      const Real centre = central_point(range);
+      set.frame.centre.set(i, centre);
       const Interval<Real> offsets = minus(range, {centre, centre});
-      set.extent.against[i] = {-offsets.lower, -offsets.lower};
-      set.extent.along[i] = {offsets.upper, offsets.upper};
+      set.extent.against[i] = planar::Offset<Real>::exactly(-offsets.lower);
+      set.extent.along[i] = planar::Offset<Real>::exactly(offsets.upper);
     }
     set.frame.reach = set.frame.scale = set.extent.reach();
     set.shape.assign(set.extent);
@@ -160,7 +161,8 @@ class ShapeTrack final : public PolygonTrack<Real> {
     const Real after = planar::cross(m.normal, b.normal);
     const Real across = planar::cross(a.normal, b.normal);
     if (!(across > 0)) return infinity<Real>;
-    const Real depth = after * a.offset.outer + before * b.offset.outer - across * m.offset.outer;
+    const Real depth =
+        after * a.offset.outer() + before * b.offset.outer() - across * m.offset.outer();
     return (depth / before) * (depth / after) / across;
   }
 
