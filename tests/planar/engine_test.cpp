@@ -301,9 +301,7 @@ TEST_P(RandomChains, EncloseTheBoundsFoundInHigherPrecision) {
     const detail::Log<Wide> wide_log{log.y.cast<Wide>(), log.u.cast<Wide>(), 0};
     const detail::Request<Wide> wide_request{request.horizon, request.steps, 1e-12L, 1,
                                              request.is_wanted};
-    const auto fine =
-        detail::planar::Recursion<Wide, detail::planar::Polygon<Wide>>(wide, wide_log, wide_request)
-            .run();
+    const auto fine = detail::planar::Recursion<Wide>(wide, wide_log, wide_request).run();
     if (!bounds || !fine || fine->conflict) continue;
     ++compared;
     for (int j = 0; const auto& [lower, upper] : fine->hulls) {

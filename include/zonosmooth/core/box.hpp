@@ -40,8 +40,8 @@ class Box {
 
   static Box unbounded(Index dimension) {
     if (dimension < 0) detail::reject("dimension", "is negative, expected at least 0");
-    return Box(Vector<Scalar>::Constant(dimension, -detail::infinity<Scalar>),
-               Vector<Scalar>::Constant(dimension, detail::infinity<Scalar>));
+    return Box(detail::constant_vector(dimension, -detail::infinity<Scalar>),
+               detail::constant_vector(dimension, detail::infinity<Scalar>));
   }
 
   [[nodiscard]] Index dimension() const { return lower_.size(); }
@@ -62,7 +62,7 @@ class Box {
 
  private:
   [[noreturn]] static void reject_end(const char* end, Index i, const char* problem) {
-    detail::reject(end, "entry " + std::to_string(i) + " " + problem);
+    detail::reject(end, {"entry ", i, " ", problem});
   }
 
   Vector<Scalar> lower_;
@@ -71,7 +71,10 @@ class Box {
 
 template <class Scalar>
 bool is_empty(const Box<Scalar>& box) {
-  return (box.lower().array() > box.upper().array()).any();
+  for (Index i = 0; i < box.dimension(); ++i) {
+    if (box.lower()(i) > box.upper()(i)) return true;
+  }
+  return false;
 }
 
 template <class Scalar>

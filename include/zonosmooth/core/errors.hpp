@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cmath>
+#include <initializer_list>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -10,34 +11,65 @@
 
 namespace zonosmooth::detail {
 
-[[noreturn]] inline void reject(std::string_view argument, std::string_view problem) {
-  throw std::invalid_argument(std::string(argument) + ": " + std::string(problem));
+/// A piece of a message: a text or a number.
+struct Phrase {
+  // NOLINTBEGIN(google-explicit-constructor): they are listed in braces.
+  Phrase(const char* words) : text(words) {}
+  Phrase(std::string_view words) : text(words) {}
+  Phrase(Index value) : number(value), is_number(true) {}
+  // NOLINTEND(google-explicit-constructor)
+
+  std::string_view text;
+  Index number = 0;
+  bool is_number = false;
+};
+
+/// Unlike a sum of strings, this leaves next to no code at the caller.
+[[gnu::cold, gnu::noinline]] inline std::string joined(std::initializer_list<Phrase> phrases) {
+  std::string result;
+  for (const Phrase& phrase : phrases) {
+    result += phrase.text;
+    if (phrase.is_number) result += std::to_string(phrase.number);
+  }
+  return result;
+}
+
+[[noreturn, gnu::cold]] inline void reject(std::string_view argument, std::string_view problem) {
+  throw std::invalid_argument(joined({argument, ": ", problem}));
+}
+
+[[noreturn, gnu::cold]] inline void reject(std::string_view argument,
+                                           std::initializer_list<Phrase> problem) {
+  reject(argument, joined(problem));
 }
 
 /// The name of an argument that changes with the step, such as "A at step 7".
 inline std::string at_step(std::string_view argument, Index step) {
-  return std::string(argument) + " at step " + std::to_string(step);
+  return joined({argument, " at step ", step});
+}
+
+[[noreturn, gnu::cold]] inline void reject_count(std::string_view argument, Index actual,
+                                                 std::string_view unit, Index expected,
+                                                 std::string_view reason) {
+  reject(argument, {"has ", actual, " ", unit, ", expected ", expected, " (", reason, ")"});
 }
 
 /// Throws, for example, "C: has 3 columns, expected 2 (one per state)".
 inline void require_count(std::string_view argument, Index actual, std::string_view unit,
                           Index expected, std::string_view reason) {
-  if (actual == expected) return;
-  reject(argument, "has " + std::to_string(actual) + " " + std::string(unit) + ", expected " +
-                       std::to_string(expected) + " (" + std::string(reason) + ")");
+  if (actual != expected) reject_count(argument, actual, unit, expected, reason);
 }
 
 /// Throws unless 0 <= index < size.
 inline void require_index(std::string_view argument, Index index, Index size) {
   if (index >= 0 && index < size) return;
-  reject(argument, "is " + std::to_string(index) + ", expected at least 0 and less than " +
-                       std::to_string(size));
+  reject(argument, {"is ", index, ", expected at least 0 and less than ", size});
 }
 
-[[noreturn]] inline void reject_entry(std::string_view argument, Index row, Index column,
-                                      bool is_nan) {
-  reject(argument, "entry (" + std::to_string(row) + ", " + std::to_string(column) + ") is " +
-                       (is_nan ? "NaN" : "infinite") + ", expected a finite number");
+[[noreturn, gnu::cold]] inline void reject_entry(std::string_view argument, Index row, Index column,
+                                                 bool is_nan) {
+  reject(argument, {"entry (", row, ", ", column, ") is ", is_nan ? "NaN" : "infinite",
+                    ", expected a finite number"});
 }
 
 template <class Derived>

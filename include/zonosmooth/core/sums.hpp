@@ -36,7 +36,7 @@ class PlainSum {
 template <class Real>
 class PreciseSum {
  public:
-  void add_product(Real a, Real b) {
+  [[gnu::noinline]] void add_product(Real a, Real b) {
     is_unused_ = false;
     if (a == 0 || b == 0) return;
 

@@ -43,7 +43,13 @@ class Estimate {
   /// The least box around set(k), to within gap().
   [[nodiscard]] Box<Scalar> hull(Index k) const {
     if (is_empty_at(k)) return Box<Scalar>::empty(dimension());
-    return {bounds_.lower.row(k).transpose(), bounds_.upper.row(k).transpose()};
+    Vector<Scalar> least(dimension());
+    Vector<Scalar> most(dimension());
+    for (Index i = 0; i < dimension(); ++i) {
+      least(i) = bounds_.lower(k, i);
+      most(i) = bounds_.upper(k, i);
+    }
+    return {std::move(least), std::move(most)};
   }
 
   /// The ends of all hulls, one row per step.

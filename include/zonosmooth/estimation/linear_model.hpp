@@ -1,6 +1,7 @@
 // The model of the linear estimators.
 #pragma once
 
+#include <cmath>
 #include <concepts>
 #include <optional>
 #include <string>
@@ -38,6 +39,14 @@ bool is_omitted(const Matrix<Scalar>& matrix) {
   return matrix.rows() == 0 && matrix.cols() == 0;
 }
 
+template <class Scalar>
+bool is_finite(const Matrix<Scalar>& matrix) {
+  for (Index i = 0; i < matrix.size(); ++i) {
+    if (!std::isfinite(matrix(i))) return false;
+  }
+  return true;
+}
+
 struct Dimensions {
   Index states = 0;
   Index inputs = 0;
@@ -51,7 +60,7 @@ void validate(const LinearModel<Scalar>& model, const Dimensions& size,
   const auto named = [&](const char* name) { return step ? at_step(name, *step) : name; };
   const auto check = [&](const char* name, const Matrix<Scalar>& matrix, Index rows,
                          std::string_view row_rule, Index columns, std::string_view column_rule) {
-    if (matrix.rows() == rows && matrix.cols() == columns && matrix.allFinite()) return;
+    if (matrix.rows() == rows && matrix.cols() == columns && is_finite(matrix)) return;
     require_count(named(name), matrix.rows(), "rows", rows, row_rule);
     require_count(named(name), matrix.cols(), "columns", columns, column_rule);
     require_finite(named(name), matrix);

@@ -23,10 +23,16 @@ struct Extent {
   void include(int index) { include({index, index + 1}); }
 };
 
+/// Where the extent starts in a vector. An empty one may lie anywhere.
+template <class Real>
+Real* start_of(Array<Real>& values, const Extent& extent) {
+  return values.data() + (extent.size() > 0 ? extent.first : 0);
+}
+
 /// A view on which Eigen's vectorised arithmetic works.
 template <class Real>
 Eigen::Map<Eigen::Array<Real, Eigen::Dynamic, 1>> slice(Array<Real>& values, const Extent& extent) {
-  return {values.data() + (extent.size() > 0 ? extent.first : 0), extent.size()};
+  return {start_of(values, extent), extent.size()};
 }
 
 template <class Real>
@@ -41,7 +47,7 @@ struct Band {
   }
 
   void clear() {
-    slice(values, extent).setZero();
+    std::fill_n(start_of(values, extent), extent.size(), Real{0});
     extent = {};
   }
 

@@ -20,7 +20,7 @@ class Dyadic {
 
   /// x must be finite.
   template <std::floating_point Real>
-  explicit Dyadic(Real x) : is_negative_(x < 0) {
+  [[gnu::noinline]] explicit Dyadic(Real x) : is_negative_(x < 0) {
     if (x == 0) return;
     low_ = std::ilogb(x) >> 5;
     Real rest = std::ldexp(std::abs(x), -32 * low_++);
@@ -151,9 +151,10 @@ class Dyadic {
     return sum;
   }
 
-  void trim() {
+  [[gnu::noinline]] void trim() {
     while (!digits_.empty() && digits_.back() == 0) digits_.pop_back();
-    const auto first = std::find_if(digits_.begin(), digits_.end(), [](Digit d) { return d != 0; });
+    Digit* first = digits_.begin();
+    while (first != digits_.end() && *first == 0) ++first;
     low_ += static_cast<int>(first - digits_.begin());
     digits_.erase(digits_.begin(), first);
   }

@@ -30,8 +30,8 @@ class ExactFinish {
   }
 
   /// Starts from the basis and the point of `guess`.
-  ExactFinish(const Program<Real>& program, const Array<int>& rows, Entries<Real> objective,
-              const Simplex<Real>& guess)
+  [[gnu::cold]] ExactFinish(const Program<Real>& program, const Array<int>& rows,
+                            Entries<Real> objective, const Simplex<Real>& guess)
       : first_logical_(program.column_count()) {
     nonbasic_.push_back({-1, {1, 1}, 1});  // Carries the right-hand sides.
     Array<int> place;
@@ -61,7 +61,7 @@ class ExactFinish {
     }
   }
 
-  Verdict solve() {
+  [[gnu::cold]] Verdict solve() {
     const Verdict verdict = make_feasible();
     return verdict == Verdict::solved ? optimise() : verdict;
   }
@@ -70,7 +70,7 @@ class ExactFinish {
   Real maximum() { return rounded(numerator(basic_.count())); }
 
   /// Once solved, sets the entries of x that the rows and the objective speak of.
-  void write_point(Array<Real>& x) {
+  [[gnu::cold]] void write_point(Array<Real>& x) {
     for (const Variable& v : nonbasic_) {
       if (v.index >= 0 && v.index < first_logical_) x[v.index] = v.value;
     }
@@ -137,7 +137,7 @@ class ExactFinish {
   }
 
   /// Puts the first variable that is out of range on its bound, until none is.
-  Verdict make_feasible() {
+  [[gnu::cold]] Verdict make_feasible() {
     while (work_left_ > 0) {
       int row = -1;
       int side = 0;
@@ -161,7 +161,7 @@ class ExactFinish {
     return Verdict::too_costly;
   }
 
-  void save_ray(int r, Real side) {
+  [[gnu::cold]] void save_ray(int r, Real side) {
     if (basic_[r].index >= first_logical_) ray_.push_back({basic_[r].index - first_logical_, side});
     for (int c = 0; c < nonbasic_.count(); ++c) {
       if (nonbasic_[c].index < first_logical_ || table_[r][c].is_zero()) continue;
@@ -169,7 +169,7 @@ class ExactFinish {
     }
   }
 
-  Verdict optimise() {
+  [[gnu::cold]] Verdict optimise() {
     while (work_left_ > 0) {
       const int c = choose_entering(basic_.count(), 1);
       if (c < 0) return Verdict::solved;
@@ -179,7 +179,7 @@ class ExactFinish {
   }
 
   /// Moves nonbasic[c] until it or a basic variable meets a bound. Returns false if none does.
-  bool advance(int c, int move) {
+  [[gnu::cold]] bool advance(int c, int move) {
     Variable& entering = nonbasic_[c];
     int row = -1;
     Dyadic distance(1.0);  // The step is distance / speed, which starts out infinite.

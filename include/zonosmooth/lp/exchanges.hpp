@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "zonosmooth/lp/band.hpp"
+#include "zonosmooth/lp/dense.hpp"
 #include "zonosmooth/lp/tolerances.hpp"
 
 namespace zonosmooth::detail {
@@ -46,8 +47,8 @@ class Exchanges {
       amount *= e.inverse_pivot;
       if (!(std::abs(amount) > Tolerances<Real>::zero)) continue;
       last_amounts_.push_back({t, amount});
-      subtract(last_amounts_.back().value, columns_.data() + e.start,
-               column.values.data() + e.extent.first, e.extent.size());
+      add_scaled(column.values.data() + e.extent.first, -amount, columns_.data() + e.start,
+                 e.extent.size());
       column.extent.include(e.extent);
       work_ += e.extent.size();
     }
@@ -92,14 +93,6 @@ class Exchanges {
     Extent extent;
     int start;  // In columns_.
   };
-
-  static void subtract(Real factor, const Real* from, Real* to, int size) {
-    using Four = Eigen::Array<Real, 4, 1>;
-    int i = 0;
-    for (; i + 4 <= size; i += 4)
-      Eigen::Map<Four>(to + i) -= factor * Eigen::Map<const Four>(from + i);
-    for (; i < size; ++i) to[i] -= factor * from[i];
-  }
 
   Array<Exchange> list_;
   Array<Real> columns_;

@@ -89,12 +89,12 @@ class Iterate {
     if (tableau.seat_of(j) >= 0) pricing.allow(tableau.seat_of(j), is_free(1), is_free(-1));
   }
 
-  void set_range(int j, const Interval<Real>& range) {
+  [[gnu::noinline]] void set_range(int j, const Interval<Real>& range) {
     variables[j].range = range;
     update_freedom(j);
   }
 
-  void reset_pricing() {
+  [[gnu::noinline]] void reset_pricing() {
     pricing.reset(tableau.seats().count());
     for (const int j : tableau.seats()) update_freedom(j);
   }

@@ -24,7 +24,7 @@ class Lineality {
 
   /// Finds the lines and fixes one variable of each in `program`. Returns whether there were any.
   /// Finds none if that would take too long.
-  bool remove_from(Program<Real>& program) {
+  [[gnu::cold]] bool remove_from(Program<Real>& program) {
     work_left_ = (1L << 24) + (1L << 14) * program.rows.nonzeros();
     Array<char> seen;
     seen.fill(program.column_count());

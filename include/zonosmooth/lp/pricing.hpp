@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "zonosmooth/lp/band.hpp"
+#include "zonosmooth/lp/dense.hpp"
 #include "zonosmooth/lp/tolerances.hpp"
 
 namespace zonosmooth::detail {
@@ -28,11 +29,11 @@ class Pricing {
   }
 
   void start(Band<Real>& negated_prices) {
-    slice(weights_, reduced_costs.extent).setOnes();
+    std::fill_n(start_of(weights_, reduced_costs.extent), reduced_costs.extent.size(), Real{1});
     reduced_costs.clear();
-    reduced_costs.extent = negated_prices.extent;
-    slice(reduced_costs.values, reduced_costs.extent) =
-        slice(negated_prices.values, negated_prices.extent);
+    const Extent extent = reduced_costs.extent = negated_prices.extent;
+    std::copy_n(start_of(negated_prices.values, extent), extent.size(),
+                start_of(reduced_costs.values, extent));
   }
 
   /// |rate| if the variable can move the way of its sign, and else at most zero.
@@ -61,9 +62,9 @@ class Pricing {
     const Extent extent = negated_row.extent;
     const Real rate = reduced_costs.values[entering] / pivot;
     const Real weight = std::min(weights_[entering] / std::abs(pivot), Real{1e6});
-    const auto row = slice(negated_row.values, extent);
-    slice(reduced_costs.values, extent) += rate * row;
-    slice(weights_, extent) = slice(weights_, extent).max(weight * row.abs());
+    const Real* const row = start_of(negated_row.values, extent);
+    add_scaled(start_of(reduced_costs.values, extent), rate, row, extent.size());
+    raise_to_scaled(start_of(weights_, extent), weight, row, extent.size());
     reduced_costs.extent.include(extent);
     reduced_costs.values[entering] = 0;
     weights_[leaving] = std::max(weight, Real{1});

@@ -25,7 +25,7 @@ using Entries = std::span<const Entry<Real>>;
 template <class Real>
 class SparseLines {
  public:
-  SparseLines() { clear(); }
+  [[gnu::noinline]] SparseLines() { clear(); }
 
   void clear() {
     starts_.fill(1, 0);

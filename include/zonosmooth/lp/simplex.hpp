@@ -5,6 +5,7 @@
 #include <cmath>
 #include <span>
 
+#include "zonosmooth/core/function_ref.hpp"
 #include "zonosmooth/lp/dual.hpp"
 #include "zonosmooth/lp/first_basis.hpp"
 #include "zonosmooth/lp/primal.hpp"
@@ -19,14 +20,14 @@ class Simplex {
  public:
   /// Takes a program, with the variables `pinned` held at zero, and starts from the point of the
   /// bounds that is nearest to zero.
-  void load(const Program<Real>& program, std::span<const int> pinned = {}) {
+  [[gnu::noinline]] void load(const Program<Real>& program, std::span<const int> pinned = {}) {
     scaled().assign(program, pinned);
     choose_first_basis(at_.tableau, first_basis_);
     restart();
   }
 
   /// Goes back to the state just after load().
-  void restart() {
+  [[gnu::noinline]] void restart() {
     at_.start(first_basis_);
     dual_failures_ = 0;
     slots_at_start_ = at_.tableau.slots_solved();
@@ -46,8 +47,7 @@ class Simplex {
   /// Brings the basic variables within their bounds, one at a time in the order of the columns.
   /// Where one cannot get there, `give_up()` is asked, with multipliers() a Farkas ray. If it says
   /// no, that bound is moved to the best point reached. Returns whether it went through to the end.
-  template <class GiveUp>
-  bool make_feasible(GiveUp give_up) {
+  bool make_feasible(FunctionRef<bool()> give_up) {
     violated_.clear();
     for (int j = 0; j < at_.variables.count(); ++j) {
       Variable<Real>& v = at_.variables[j];
@@ -94,7 +94,7 @@ class Simplex {
     return primal_.run(at_, tolerance, true);
   }
 
-  void set_objective(Entries<Real> objective) {
+  [[gnu::noinline]] void set_objective(Entries<Real> objective) {
     at_.cost.clear();
     Real largest = 0;
     for (const auto& [j, value] : objective) {

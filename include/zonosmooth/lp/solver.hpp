@@ -98,7 +98,7 @@ class Solver {
     return rows;
   }
 
-  void decide_feasibility(const Array<int>& rows) {
+  [[gnu::cold]] void decide_feasibility(const Array<int>& rows) {
     is_undecided_ = true;
     if (!ExactFinish<Real>::can_afford(prover_.program, rows)) return;
     ExactFinish<Real> exact(prover_.program, rows, {}, prover_.simplex);
@@ -112,7 +112,7 @@ class Solver {
 
   /// A Farkas ray proves nothing if it leaves open a variable that only pivoting can enclose. A
   /// maximum may pivot, so this asks how close the variable that is furthest out can get.
-  void refute_worst_violation() {
+  [[gnu::cold]] void refute_worst_violation() {
     Entry<Real> inward;
     Real worst = Tolerances<Real>::feasibility;
     Real needed = -infinity<Real>;
@@ -132,7 +132,7 @@ class Solver {
 
   /// The maximum over a section of the program that crosses each of its lines once, if that is the
   /// maximum over all of it. Otherwise infinity.
-  Real maximum_across_lines(Entries<Real> objective) {
+  [[gnu::cold]] Real maximum_across_lines(Entries<Real> objective) {
     if (!lines_) {
       Program<Real> section = prover_.program;
       if (lines_.emplace().remove_from(section)) {
@@ -147,7 +147,7 @@ class Solver {
   }
 
   /// The least of `bound` and the exact maximum subject to `rows`.
-  Real finish(Entries<Real> objective, const Array<int>& rows, Real bound) {
+  [[gnu::cold]] Real finish(Entries<Real> objective, const Array<int>& rows, Real bound) {
     if (!ExactFinish<Real>::can_afford(prover_.program, rows)) return bound;
     ExactFinish<Real> exact(prover_.program, rows, objective, prover_.simplex);
     const Verdict verdict = exact.solve();

@@ -1,9 +1,10 @@
 // Forward and back substitution with an LU factorisation.
 #pragma once
 
-#include <Eigen/Core>
 #include <algorithm>
 
+#include "zonosmooth/core/pack.hpp"
+#include "zonosmooth/lp/dense.hpp"
 #include "zonosmooth/lp/lu.hpp"
 #include "zonosmooth/lp/program.hpp"
 #include "zonosmooth/lp/tolerances.hpp"
@@ -83,30 +84,43 @@ class Substitution {
 
   template <class Take>
   void solve(bool is_transposed, Take take) {
-    const Scatter<Real>& forward = is_transposed ? upper_transposed_ : lower_;
+    solve_forward(is_transposed ? upper_transposed_ : lower_);
     const Scatter<Real>& backward = is_transposed ? lower_transposed_ : upper_;
-    for (int block = 0; block < blocks_; ++block) {
-      if (matters(block)) forward.apply(block, work.data(), work.data());
-    }
-    for (int block = blocks_; block-- > 0;) {
-      if (!matters(block)) continue;
-      backward.apply(block, work.data(), work.data());
+    for (int block = blocks_; (block = solve_next_below(block, backward)) >= 0; clear(block)) {
       take(block);
-      ++blocks_solved_;
-      values(block).setZero();
     }
   }
 
  private:
-  using Block = Eigen::Map<Eigen::Array<Real, slots_per_block, 1>>;
+  [[gnu::noinline]] void solve_forward(const Scatter<Real>& factor) {
+    for (int block = 0; block < blocks_; ++block) {
+      if (matters(block)) factor.apply(block, work.data(), work.data());
+    }
+  }
 
-  Block values(int block) { return Block(work.data() + block * slots_per_block); }
+  /// Solves for the next lower block that matters, and returns it, or else -1.
+  [[gnu::noinline]] int solve_next_below(int block, const Scatter<Real>& factor) {
+    while (block-- > 0) {
+      if (!matters(block)) continue;
+      factor.apply(block, work.data(), work.data());
+      ++blocks_solved_;
+      break;
+    }
+    return block;
+  }
+
+  void clear(int block) {
+    ZONOSMOOTH_UNROLLED for (int s = 0; s < slots_per_block; s += 4) {
+      Pair<Real>().store(&work[block * slots_per_block + s]);
+      Pair<Real>().store(&work[block * slots_per_block + s + 2]);
+    }
+  }
 
   /// Clears the block if it is negligible.
   bool matters(int block) {
-    const Real size = values(block).abs().sum();
+    const Real size = absolute_sum(&work[block * slots_per_block], slots_per_block);
     if (size > Tolerances<Real>::zero) return true;
-    if (size != 0) values(block).setZero();
+    if (size != 0) clear(block);
     return false;
   }
 

@@ -60,7 +60,11 @@ class ConstrainedZonotope {
   static ConstrainedZonotope box(const Box<Scalar>& bounds) {
     const Index n = bounds.dimension();
     if (is_empty(bounds)) return empty(n);
-    return {Matrix<Scalar>::Identity(n, n), Vector<Scalar>::Zero(n), {}, {}, bounds};
+    return {detail::diagonal_matrix(n, Scalar{1}),
+            detail::constant_vector(n, Scalar{0}),
+            {},
+            {},
+            bounds};
   }
 
   /// The whole space.
@@ -71,8 +75,8 @@ class ConstrainedZonotope {
   /// The empty set, as the constraint 0 = 1.
   static ConstrainedZonotope empty(Index dimension) {
     if (dimension < 0) detail::reject("dimension", "is negative, expected at least 0");
-    return {Matrix<Scalar>(dimension, 0), Vector<Scalar>::Zero(dimension),
-            SparseMatrix<Scalar>(1, 0), Vector<Scalar>::Ones(1), Box<Scalar>()};
+    return {Matrix<Scalar>(dimension, 0), detail::constant_vector(dimension, Scalar{0}),
+            SparseMatrix<Scalar>(1, 0), detail::constant_vector(1, Scalar{1}), Box<Scalar>()};
   }
 
   /// {x : M x <= d}, stored without rounding: the factors are x and s = M x, with s <= d.
@@ -145,9 +149,10 @@ class ConstrainedZonotope {
     detail::require_finite("c", c_);
     detail::require_finite("b", b_);
     for (Index j = 0; j < A_.cols(); ++j) {
-      for (typename SparseMatrix<Scalar>::InnerIterator entry(A_, j); entry; ++entry) {
-        if (std::isfinite(entry.value())) continue;
-        detail::reject_entry("A", entry.row(), j, std::isnan(entry.value()));
+      for (auto e = A_.outerIndexPtr()[j]; e < A_.outerIndexPtr()[j + 1]; ++e) {
+        const Scalar value = A_.valuePtr()[e];
+        if (std::isfinite(value)) continue;
+        detail::reject_entry("A", A_.innerIndexPtr()[e], j, std::isnan(value));
       }
     }
   }

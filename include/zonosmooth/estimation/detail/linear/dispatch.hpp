@@ -58,8 +58,8 @@ Bounds<Scalar> bound_problem(const Problem<Working<Scalar>>& problem, Horizon ho
                              const Options& options, Method method = Method::either) {
   using Real = Working<Scalar>;
   int steps = problem.steps();  // After a conflict, only an earlier one matters.
-  Bounds<Scalar> all{Matrix<Scalar>::Constant(steps, problem.state_count, -infinity<Scalar>),
-                     Matrix<Scalar>::Constant(steps, problem.state_count, infinity<Scalar>)};
+  Bounds<Scalar> all{constant_matrix(steps, problem.state_count, -infinity<Scalar>),
+                     constant_matrix(steps, problem.state_count, infinity<Scalar>)};
   for (int b = 0; b < problem.blocks.count() && steps > 0 && !all.is_cancelled; ++b) {
     const Chain<Real>& block = problem.blocks[b];
     Request<Real> request = make_request(block, horizon, steps, options);
@@ -86,9 +86,12 @@ Bounds<Scalar> bound_problem(const Problem<Working<Scalar>>& problem, Horizon ho
   }
   if (all.is_cancelled) all.gap = infinity<double>;
   if (all.conflict) {
-    const Index empty_rows = problem.steps() - (horizon == Horizon::filter ? steps : 0);
-    all.lower.bottomRows(empty_rows).setConstant(infinity<Scalar>);
-    all.upper.bottomRows(empty_rows).setConstant(-infinity<Scalar>);
+    for (int i = 0; i < problem.state_count; ++i) {
+      for (int k = horizon == Horizon::filter ? steps : 0; k < problem.steps(); ++k) {
+        all.lower(k, i) = infinity<Scalar>;
+        all.upper(k, i) = -infinity<Scalar>;
+      }
+    }
   }
   return all;
 }

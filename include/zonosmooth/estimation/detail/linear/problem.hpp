@@ -4,7 +4,6 @@
 #include <numeric>
 #include <optional>
 #include <span>
-#include <string>
 #include <utility>
 
 #include "zonosmooth/estimation/detail/linear/blocks.hpp"
@@ -38,13 +37,12 @@ void validate_log(const MatrixRef<Scalar>& y, const MatrixRef<Scalar>& u) {
   for (Index k = 0; k < y.rows(); ++k) {
     for (Index j = 0; j < y.cols(); ++j) {
       if (!std::isinf(y(k, j))) continue;
-      reject(at_step("y", k), "entry " + std::to_string(j) +
-                                  " is infinite, expected a finite number, or NaN if missing");
+      reject(at_step("y", k),
+             {"entry ", j, " is infinite, expected a finite number, or NaN if missing"});
     }
     for (Index j = 0; j < u.cols(); ++j) {
       if (std::isfinite(u(k, j))) continue;
-      reject(at_step("u", k),
-             "entry " + std::to_string(j) + " is NaN or infinite, expected a finite number");
+      reject(at_step("u", k), {"entry ", j, " is NaN or infinite, expected a finite number"});
     }
   }
 }
@@ -64,8 +62,8 @@ void validate_models(const Models<Scalar>& models, const ConstrainedZonotope<Sca
                                   model.measurement_noise.generator_count() + constraint);
   }
   if (steps * widest + initial.generator_count() > most_variables) {
-    reject("y", "has " + std::to_string(steps) + " rows, expected at most " +
-                    std::to_string(most_variables / widest) + " for a model of this size");
+    reject("y", {"has ", steps, " rows, expected at most ", most_variables / widest,
+                 " for a model of this size"});
   }
 }
 

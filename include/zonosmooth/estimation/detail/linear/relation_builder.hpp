@@ -65,17 +65,25 @@ class RelationBuilder {
       relation_.factors.push_back(
           is_fixed ? range : Interval<Real>{-widened(-range.lower), widened(range.upper)});
     }
-    if (set.constraint_count() == 0) return first;
-    const Eigen::SparseMatrix<Scalar, Eigen::RowMajor> by_rows = set.A();
-    for (Index i = 0; i < by_rows.rows(); ++i) {
-      for (typename decltype(by_rows)::InnerIterator entry(by_rows, i); entry; ++entry) {
-        if (entry.value() != 0) {
-          relation_.terms.add(first + static_cast<int>(entry.col()), entry.value());
-        }
+    if (set.constraint_count() > 0) add_constraints(set, first);
+    return first;
+  }
+
+  void add_constraints(const Set& set, int first_factor) {
+    const SparseMatrix<Scalar>& A = set.A();  // It is compressed.
+    SparseLines<Real> columns;
+    for (Index j = 0; j < A.cols(); ++j) {
+      for (auto e = A.outerIndexPtr()[j]; e < A.outerIndexPtr()[j + 1]; ++e) {
+        if (A.valuePtr()[e] != 0) columns.add(A.innerIndexPtr()[e], A.valuePtr()[e]);
       }
+      columns.end_line();
+    }
+    SparseLines<Real> rows;
+    rows.assign_transpose(columns, static_cast<int>(A.rows()));
+    for (int i = 0; i < rows.count(); ++i) {
+      for (const auto& [j, value] : rows[i]) relation_.terms.add(first_factor + j, value);
       end_row({.offset = -set.b()(i)});
     }
-    return first;
   }
 
   /// Adds free factors w with the rows G xi + c - w = 0, and returns the index of the first.
@@ -90,51 +98,55 @@ class RelationBuilder {
     return first;
   }
 
-  /// Entry (i, j) of left * right, as a Scalar, and a bound on its error.
-  template <class Right>
-  static std::pair<Real, Real> product(const Matrix<Scalar>& left, Index i, const Right& right,
-                                       Index j) {
+  /// Row i of `left` times a column, as a Scalar, and a bound on its error.
+  [[gnu::noinline]] static std::pair<Real, Real> product(const Matrix<Scalar>& left, Index i,
+                                                         const Scalar* column) {
     PreciseSum<Real> sum;
-    for (Index l = 0; l < left.cols(); ++l) sum.add_product(left(i, l), right(l, j));
+    for (Index l = 0; l < left.cols(); ++l) sum.add_product(left(i, l), column[l]);
     const Real value = cast_nearest<Scalar>(sum.value());
     return {value, add_up(sum.error(), std::abs(sum.value() - value))};
   }
 
+  static const Scalar* generator(const Set& set, Index j) {
+    return set.G().data() + j * set.dimension();
+  }
+
   static bool can_multiply(const Matrix<Scalar>& mix, const Set& noise) {
     for (Index i = 0; i < mix.rows(); ++i) {
-      if (!std::isfinite(product(mix, i, noise.c(), 0).second)) return false;
+      if (!std::isfinite(product(mix, i, noise.c().data()).second)) return false;
       for (Index j = 0; j < noise.generator_count(); ++j) {
         const Real size = magnitude(noise.factor_bounds()[j]);
-        if (!std::isfinite(multiply_up(product(mix, i, noise.G(), j).second, size))) return false;
+        if (!std::isfinite(multiply_up(product(mix, i, generator(noise, j)).second, size)))
+          return false;
       }
     }
     return true;
   }
 
   void add_mixed_noise(const Matrix<Scalar>& mix, const Set& noise, int i, int first, Row& row) {
-    std::tie(row.offset, row.slack) = product(mix, i, noise.c(), 0);
+    std::tie(row.offset, row.slack) = product(mix, i, noise.c().data());
     for (int j = 0; j < noise.generator_count(); ++j) {
-      const auto [value, error] = product(mix, i, noise.G(), j);
+      const auto [value, error] = product(mix, i, generator(noise, j));
       if (value != 0) relation_.terms.add(first + j, value);
       const Real size = magnitude(relation_.factors[first + j - state_count_]);
       row.slack = add_up(row.slack, multiply_up(error, size));
     }
   }
 
-  static void add_dense_row(SparseLines<Real>& lines, const Matrix<Scalar>& matrix, int i,
-                            int first) {
+  [[gnu::noinline]] static void add_dense_row(SparseLines<Real>& lines,
+                                              const Matrix<Scalar>& matrix, int i, int first) {
     for (int j = 0; j < matrix.cols(); ++j) {
       if (matrix(i, j) != 0) lines.add(first + j, matrix(i, j));
     }
   }
 
-  void end_row(const Row& row) {
+  [[gnu::noinline]] void end_row(const Row& row) {
     relation_.terms.end_line();
     relation_.inputs.end_line();
     relation_.rows.push_back(row);
   }
 
-  void drop_void_rows() {
+  [[gnu::cold]] void drop_void_rows() {
     Array<int> uses;
     uses.fill(state_count_ + relation_.factors.count());
     for (const auto& entry : relation_.terms.entries()) ++uses[entry.index];
@@ -166,7 +178,7 @@ Stage<Working<Scalar>> to_stage(const LinearModel<Scalar>& model) {
   RelationBuilder<Scalar> observation(n);
   observation.add(model.C, model.D, model.F, model.measurement_noise);
   if (model.state_constraint) {
-    observation.add(-Matrix<Scalar>::Identity(n, n), {}, {}, *model.state_constraint, false);
+    observation.add(diagonal_matrix(n, Scalar{-1}), {}, {}, *model.state_constraint, false);
   }
   RelationBuilder<Scalar> transition(n);
   transition.add(model.A, model.B, model.E, model.process_noise);

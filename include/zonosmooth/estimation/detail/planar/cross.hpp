@@ -3,8 +3,8 @@
 
 #include <cmath>
 
+#include "zonosmooth/core/pair.hpp"
 #include "zonosmooth/core/rounding.hpp"
-#include "zonosmooth/estimation/detail/planar/pair.hpp"
 
 namespace zonosmooth::detail::planar {
 

@@ -24,7 +24,10 @@ class Dynamics {
     const Pair<Real> second = equations_[1].state;
     determinant_ = difference_of_products(first.x(), second.y(), first.y(), second.x());
     generators_.erase_if([](Pair<Real> generator) { return generator.is_zero(); });
-    return std::ranges::all_of(generators_, is_in_range<Real>);
+    for (const Pair<Real> generator : generators_) {
+      if (!is_in_range(generator)) return false;
+    }
+    return true;
   }
 
   [[nodiscard]] const Equation<Real>& equation(int i) const { return equations_[i]; }

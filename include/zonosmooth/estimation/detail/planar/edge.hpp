@@ -17,7 +17,7 @@ inline constexpr Real coefficient_range = static_cast<Real>(0x1p100);
 template <class Real>
 inline constexpr Real negligible = static_cast<Real>(0x1p-250);
 
-/// The half-plane normal . x <= offset.
+/// The half-plane normal . x <= offset. With one state, the y of every point and normal is zero.
 template <class Real>
 struct Edge {
   Pair<Real> normal;

@@ -5,18 +5,18 @@
 #include <optional>
 
 #include "zonosmooth/estimation/detail/linear/engine.hpp"
-#include "zonosmooth/estimation/detail/planar/polygon.hpp"
 #include "zonosmooth/estimation/detail/planar/recursion.hpp"
-#include "zonosmooth/estimation/detail/planar/segment.hpp"
 #include "zonosmooth/estimation/detail/window/engine.hpp"
 
 namespace zonosmooth::detail {
-namespace planar {
 
-template <class Shape, class Real>
-std::optional<ChainBounds<Real>> bound_with(const Chain<Real>& chain, const Log<Real>& log,
-                                            const Request<Real>& request) {
-  Recursion<Real, Shape> recursion(chain, log, request);
+/// The bounds of a chain, or nothing if it has over two states, has noise that the recursion cannot
+/// take, stays unbounded, or cannot be bounded to the tolerance. A conflict names no readings.
+template <class Real>
+std::optional<ChainBounds<Real>> bound_small_chain(const Chain<Real>& chain, const Log<Real>& log,
+                                                   const Request<Real>& request) {
+  if (chain.state_count() > 2) return std::nullopt;
+  planar::Recursion<Real> recursion(chain, log, request);
   std::optional<ChainBounds<Real>> result = recursion.run();
   const int open_steps = recursion.first_filtered_step();
   if (!result || result->is_cancelled || request.horizon == Horizon::smoother || open_steps == 0) {
@@ -27,21 +27,9 @@ std::optional<ChainBounds<Real>> bound_with(const Chain<Real>& chain, const Log<
       chain, log,
       {Horizon::filter, open_steps, request.tolerance, request.threads, request.is_wanted});
   if (first.conflict) return std::nullopt;
-  std::ranges::copy(first.hulls, result->hulls.begin());
+  for (int i = 0; i < first.hulls.count(); ++i) result->hulls[i] = first.hulls[i];
   result->gap = std::max(result->gap, first.gap);
   return result;
-}
-
-}  // namespace planar
-
-/// The bounds of a chain, or nothing if it has over two states, has noise that the recursion cannot
-/// take, stays unbounded, or cannot be bounded to the tolerance. A conflict names no readings.
-template <class Real>
-std::optional<ChainBounds<Real>> bound_small_chain(const Chain<Real>& chain, const Log<Real>& log,
-                                                   const Request<Real>& request) {
-  if (chain.state_count() > 2) return std::nullopt;
-  return chain.state_count() == 1 ? planar::bound_with<planar::Segment<Real>>(chain, log, request)
-                                  : planar::bound_with<planar::Polygon<Real>>(chain, log, request);
 }
 
 }  // namespace zonosmooth::detail

@@ -26,20 +26,18 @@ class History {
   [[nodiscard]] bool is_empty() const { return records_.empty(); }
   [[nodiscard]] std::size_t edge_count() const { return edges_.size(); }
 
-  template <class Shape>
-  void push(int step, const StateSet<Real, Shape>& set) {
+  void push(int step, const StateSet<Real>& set) {
     records_.push_back({set.frame, edges_.count(), step});
     const std::span<const Edge<Real>> edges = set.shape.edges();
     edges_.append(edges.begin(), edges.end());
   }
 
   /// Moves the last set into `set`, but for its extent, and returns its step.
-  template <class Shape>
-  int pop(StateSet<Real, Shape>& set) {
+  int pop(StateSet<Real>& set) {
     const Record record = records_.back();
     set.frame = record.frame;
     set.shape.assign(std::span<const Edge<Real>>(edges_.begin() + record.first_edge, edges_.end()));
-    edges_.resize_to(record.first_edge);
+    edges_.erase(edges_.begin() + record.first_edge, edges_.end());
     records_.pop_back();
     return record.step;
   }

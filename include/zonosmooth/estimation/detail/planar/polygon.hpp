@@ -17,8 +17,6 @@ namespace zonosmooth::detail::planar {
 template <class Real>
 class Polygon {
  public:
-  static constexpr int dimension = 2;
-
   [[nodiscard]] std::span<const Edge<Real>> edges() const { return {edges_.begin(), edges_.end()}; }
 
   /// Takes the edges of another polygon.

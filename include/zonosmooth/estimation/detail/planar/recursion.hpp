@@ -17,23 +17,24 @@ namespace zonosmooth::detail::planar {
 /// A polygon gains edges while nothing is measured. Past this, windows take over.
 inline constexpr std::size_t most_edges = 4096;
 
-template <class Real, class Shape>
+template <class Real>
 class Recursion {
-  using Set = StateSet<Real, Shape>;
+  using Set = StateSet<Real>;
 
  public:
   Recursion(const Chain<Real>& chain, const Log<Real>& log, const Request<Real>& request)
       : reader_(chain),
         log_(log),
         request_(request),
-        start_(StartFinder<Real>(chain, reader_, log).find(request.steps)) {}
+        start_(StartFinder<Real>(chain, reader_, log).find(request.steps)),
+        dimension_(chain.state_count()) {}
 
   /// Filtered sets before this step rest on later readings, so `run` leaves their hulls open.
   [[nodiscard]] int first_filtered_step() const { return start_ ? start_->last_step : 0; }
 
   /// Nothing if the chain needs another engine.
   std::optional<ChainBounds<Real>> run() {
-    result_.hulls.fill(request_.steps * Shape::dimension);
+    result_.hulls.fill(request_.steps * dimension_);
     if (is_smoother_) {
       const auto steps = static_cast<std::size_t>(request_.steps);
       recent_.reserve(std::min(steps, stored_edges / 2 + 2),
@@ -76,12 +77,12 @@ class Recursion {
   }
 
   bool backward() {
-    Set later;
+    Set later(dimension_);
     recent_.pop(set_);
     bool is_good = is_tight();
     for (int k = request_.steps - 2; is_good && k >= 0; --k) {
       if (!proceed(k, 2.0 * request_.steps - 1 - k)) break;
-      later.shape.swap(set_.shape);
+      later.shape.take(set_.shape);
       later.frame = set_.frame;
       if (recent_.is_empty() && !replay_through(k)) return false;
       recent_.pop(set_);
@@ -94,7 +95,7 @@ class Recursion {
   }
 
   /// Computes again the filtered sets from the last checkpoint at or before step k.
-  bool replay_through(int k) {
+  [[gnu::noinline]] bool replay_through(int k) {
     int first = k + 1;
     while (first > k) first = checkpoints_.is_empty() ? 0 : checkpoints_.pop(set_);
     set_.extent = set_.shape.extent();
@@ -121,7 +122,7 @@ class Recursion {
     return strips == nullptr ? Verdict::failed : correct(set, *strips, log_, k);
   }
 
-  static void assign_box(Set& set, const std::array<Interval<Real>, 2>& ranges) {
+  [[gnu::noinline]] static void assign_box(Set& set, const std::array<Interval<Real>, 2>& ranges) {
     set.frame = {};
     for (int i = 0; const Interval<Real>& range : ranges) {
       const Real centre = central_point(range);
@@ -138,7 +139,7 @@ class Recursion {
   void note_size_of_terms(Frame<Real>& frame) {
     const Dynamics<Real>* dynamics = request_.steps > 1 ? reader_.arrival(1) : nullptr;
     const Pair<Real> size = absolute(frame.centre);
-    for (int i = 0; i < Shape::dimension; ++i) {
+    for (int i = 0; i < dimension_; ++i) {
       const Real next = dynamics == nullptr ? 0 : dot(absolute(dynamics->equation(i).state), size);
       frame.former_scale.set(i, (size[i] + next) / 256);
     }
@@ -146,15 +147,15 @@ class Recursion {
 
   void tighten_hulls(int k) {
     const std::array<Interval<Real>, 2> found = set_.hull();
-    for (int i = 0; i < Shape::dimension; ++i) {
-      Interval<Real>& hull = result_.hulls[k * Shape::dimension + i];
+    for (int i = 0; i < dimension_; ++i) {
+      Interval<Real>& hull = result_.hulls[k * dimension_ + i];
       hull = meet(hull, found[static_cast<std::size_t>(i)]);
     }
   }
 
   bool is_tight() {
     const Pair<Real> gap = set_.gap();
-    for (int i = 0; i < Shape::dimension; ++i) {
+    for (int i = 0; i < dimension_; ++i) {
       if (request_.is_wanted[i] != 0) result_.gap = std::max(result_.gap, gap[i]);
     }
     return result_.gap <= request_.tolerance;
@@ -171,8 +172,9 @@ class Recursion {
   const Log<Real>& log_;
   const Request<Real>& request_;
   std::optional<StartBox<Real>> start_;
+  int dimension_;
   bool is_smoother_ = request_.horizon == Horizon::smoother;
-  Set set_;
+  Set set_{dimension_};
   History<Real> recent_;
   History<Real> checkpoints_;
   ChainBounds<Real> result_;

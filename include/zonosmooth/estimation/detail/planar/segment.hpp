@@ -12,11 +12,8 @@ namespace zonosmooth::detail::planar {
 template <class Real>
 class Segment {
  public:
-  static constexpr int dimension = 1;
-
   [[nodiscard]] std::span<const Edge<Real>> edges() const { return ends_; }
   void assign(std::span<const Edge<Real>> edges) { ends_ = {edges[0], edges[1]}; }
-  void swap(Segment& other) noexcept { ends_.swap(other.ends_); }
   void assign(const Extent<Real>& box) {
     ends_ = {Edge<Real>{{1, 0}, box.along[0]}, Edge<Real>{{-1, 0}, box.against[0]}};
   }
@@ -36,21 +33,18 @@ class Segment {
     for (Edge<Real>& end : ends_) end.offset = end.offset.grown(std::abs(generator.x()));
   }
 
-  bool transform(const AffineMap<Real>& map, Pair<Real> /*reach*/) {
+  void transform(const AffineMap<Real>& map) {
     const Real factor = map.rows[0].x();
     const Offset<Real> room = allowance(map.slack.x(), map.error.x());
     const auto image = [&](bool is_upper_end, Real shift) {
       return ends_[is_upper_end ? 0 : 1].offset.moved(std::abs(factor), room + shift);
     };
     assign(Extent<Real>{{image(factor > 0, map.shift.x())}, {image(factor <= 0, -map.shift.x())}});
-    return true;
   }
 
   void move_centre_by(Pair<Real> shift) {
     for (Edge<Real>& end : ends_) move_centre(end, shift);
   }
-
-  void prune() {}
 
  private:
   std::array<Edge<Real>, 2> ends_{};  ///< The upper end, then the lower.

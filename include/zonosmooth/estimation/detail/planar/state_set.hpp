@@ -3,8 +3,9 @@
 
 #include <array>
 
+#include "zonosmooth/core/function_ref.hpp"
 #include "zonosmooth/core/interval.hpp"
-#include "zonosmooth/estimation/detail/planar/edge.hpp"
+#include "zonosmooth/estimation/detail/planar/shape.hpp"
 #include "zonosmooth/lp/tolerances.hpp"
 
 namespace zonosmooth::detail::planar {
@@ -32,13 +33,15 @@ struct Frame {
   Pair<Real> former_scale;  ///< For a state that has shrunk to a point, the scale at which it did.
 };
 
-/// The possible states at one step. Shape is Polygon<Real> or Segment<Real>.
-template <class Real, class Shape>
+/// The possible states at one step.
+template <class Real>
 struct StateSet {
-  Shape shape;
+  explicit StateSet(int dimension) : shape(dimension), uncut(dimension) {}
+
+  Shape<Real> shape;
   Frame<Real> frame;
   Extent<Real> extent;  ///< Set by `correct` and `refine`.
-  Shape uncut;          ///< Workspace of `cut_closely`.
+  Shape<Real> uncut;    ///< Workspace of `cut_closely`.
 
   /// Holds every point. The margin is at least one unit in the last place.
   [[nodiscard]] std::array<Interval<Real>, 2> hull() const {
@@ -68,8 +71,8 @@ struct StateSet {
 /// Calls `cut`. If the set shrinks many times, as after a long gap in the readings, the cuts carry
 /// the rounding errors of the large frame. They are then made afresh in a frame that fits, whose
 /// scale is at least `least`.
-template <class Real, class Shape, class Cut>
-Verdict cut_closely(StateSet<Real, Shape>& set, Pair<Real> least, Cut cut) {
+template <class Real>
+Verdict cut_closely(StateSet<Real>& set, Pair<Real> least, FunctionRef<Verdict()> cut) {
   constexpr int most_zooms = 12;  // Each gains nearly all the digits of Real.
   for (int zooms = 0;; ++zooms) {
     set.uncut.assign(set.shape.edges());

@@ -1,7 +1,6 @@
 // One step of the filter and of the smoother, on polygons or on segments.
 #pragma once
 
-#include <algorithm>
 #include <cmath>
 
 #include "zonosmooth/estimation/detail/planar/dynamics.hpp"
@@ -11,13 +10,14 @@
 namespace zonosmooth::detail::planar {
 
 /// The noise-free part of the step from k to k + 1, between the centres of the two.
-template <int dimension, class Real>
-inline AffineMap<Real> step_map(const Dynamics<Real>& dynamics, const Log<Real>& log, int k,
-                                const Frame<Real>& from, Pair<Real> next_centre) {
+template <class Real>
+AffineMap<Real> step_map(const Dynamics<Real>& dynamics, const Log<Real>& log, int k,
+                         const StateSet<Real>& set, Pair<Real> next_centre) {
+  const Frame<Real>& from = set.frame;
   const Equation<Real>& first = dynamics.equation(0);
   const Equation<Real>& second = dynamics.equation(1);
   const Residual<Real> x = residual(first, log, k, from.centre, from.reach, next_centre.x());
-  const Residual<Real> y = dimension == 1
+  const Residual<Real> y = set.shape.dimension() == 1
                                ? Residual<Real>{}
                                : residual(second, log, k, from.centre, from.reach, next_centre.y());
   return {{first.state, second.state},
@@ -28,9 +28,8 @@ inline AffineMap<Real> step_map(const Dynamics<Real>& dynamics, const Log<Real>&
 }
 
 /// Takes the filtered set of step k to the predicted set of step k + 1.
-template <class Real, class Shape>
-Verdict predict(StateSet<Real, Shape>& set, const Dynamics<Real>& dynamics, const Log<Real>& log,
-                int k) {
+template <class Real>
+Verdict predict(StateSet<Real>& set, const Dynamics<Real>& dynamics, const Log<Real>& log, int k) {
   const Pair<Real> middle = set.frame.centre + set.extent.middle();
   const auto centre_of = [&](const Equation<Real>& equation) {
     Real centre = dot(equation.state, middle) + equation.constant;
@@ -49,7 +48,7 @@ Verdict predict(StateSet<Real, Shape>& set, const Dynamics<Real>& dynamics, cons
   const Pair<Real> least = 16 * last_bits<Real> * former;
   next.former_scale = {width.x() < least.x() ? former.x() : 0,
                        width.y() < least.y() ? former.y() : 0};
-  const AffineMap<Real> map = step_map<Shape::dimension>(dynamics, log, k, set.frame, next.centre);
+  const AffineMap<Real> map = step_map(dynamics, log, k, set, next.centre);
   if (!std::isfinite(sum(map.error)) || !set.shape.transform(map, set.frame.reach)) {
     return Verdict::failed;
   }
@@ -60,8 +59,8 @@ Verdict predict(StateSet<Real, Shape>& set, const Dynamics<Real>& dynamics, cons
 }
 
 /// Cuts the set by the readings and constraints of step k.
-template <class Real, class Shape>
-Verdict cut_by_strips(StateSet<Real, Shape>& set, const Strips<Real>& strips, const Log<Real>& log,
+template <class Real>
+Verdict cut_by_strips(StateSet<Real>& set, const Strips<Real>& strips, const Log<Real>& log,
                       int k) {
   for (const Equation<Real>& equation : strips.equations()) {
     const Real reading = equation.target < 0 ? 0 : log.y(k, equation.target);
@@ -85,23 +84,23 @@ Verdict cut_by_strips(StateSet<Real, Shape>& set, const Strips<Real>& strips, co
 }
 
 /// Takes the predicted set of step k to the filtered one.
-template <class Real, class Shape>
-Verdict correct(StateSet<Real, Shape>& set, const Strips<Real>& strips, const Log<Real>& log,
-                int k) {
-  const auto is_dwarfed = [&](const Equation<Real>& equation) {
+template <class Real>
+Verdict correct(StateSet<Real>& set, const Strips<Real>& strips, const Log<Real>& log, int k) {
+  bool is_dwarfed = false;
+  for (const Equation<Real>& equation : strips.equations()) {
     const Real width = equation.noise.upper - equation.noise.lower;
-    return dot(absolute(equation.state), set.frame.scale) > zoom_factor<Real> * width && width > 0;
-  };
+    is_dwarfed |=
+        dot(absolute(equation.state), set.frame.scale) > zoom_factor<Real> * width && width > 0;
+  }
   const auto cut = [&] { return cut_by_strips(set, strips, log, k); };
-  return std::ranges::any_of(strips.equations(), is_dwarfed) ? cut_closely(set, {}, cut) : cut();
+  return is_dwarfed ? cut_closely(set, {}, cut) : cut();
 }
 
 /// Cuts the set of step k down to the states whose noise-free successors lie in `later`.
-template <class Real, class Shape>
-Verdict cut_by_preimage(StateSet<Real, Shape>& set, const StateSet<Real, Shape>& later,
+template <class Real>
+Verdict cut_by_preimage(StateSet<Real>& set, const StateSet<Real>& later,
                         const Dynamics<Real>& dynamics, const Log<Real>& log, int k) {
-  const AffineMap<Real> map =
-      step_map<Shape::dimension>(dynamics, log, k, set.frame, later.frame.centre);
+  const AffineMap<Real> map = step_map(dynamics, log, k, set, later.frame.centre);
   const Translation<Real> back(-map.shift, map.slack, map.error);
   const Pair<Real> doubt = cross_error<Real> * set.frame.reach;  // Per unit of a rounded normal.
   for (const Edge<Real>& edge : later.shape.edges()) {
@@ -118,9 +117,9 @@ Verdict cut_by_preimage(StateSet<Real, Shape>& set, const StateSet<Real, Shape>&
 
 /// Takes the filtered set of step k to the smoothed one (Theorem 1), given the smoothed set of
 /// step k + 1, which it spoils.
-template <class Real, class Shape>
-Verdict refine(StateSet<Real, Shape>& set, StateSet<Real, Shape>& later,
-               const Dynamics<Real>& dynamics, const Log<Real>& log, int k) {
+template <class Real>
+Verdict refine(StateSet<Real>& set, StateSet<Real>& later, const Dynamics<Real>& dynamics,
+               const Log<Real>& log, int k) {
   for (const Pair<Real> generator : dynamics.generators()) later.shape.add_segment(generator);
   const auto is_dwarfed = [&](int i) {
     return dot(absolute(dynamics.equation(i).state), set.frame.reach) >

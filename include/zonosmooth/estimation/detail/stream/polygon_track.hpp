@@ -6,8 +6,6 @@
 #include <memory>
 #include <utility>
 
-#include "zonosmooth/estimation/detail/planar/polygon.hpp"
-#include "zonosmooth/estimation/detail/planar/segment.hpp"
 #include "zonosmooth/estimation/detail/planar/start.hpp"
 #include "zonosmooth/estimation/detail/planar/steps.hpp"
 #include "zonosmooth/estimation/detail/stream/backlog.hpp"
@@ -17,40 +15,24 @@ namespace zonosmooth::detail {
 /// The filtered sets of the backlog's first steps() steps.
 template <class Real>
 class PolygonTrack {
+  using Set = planar::StateSet<Real>;
+  using Verdict = planar::Verdict;
+
  public:
-  virtual ~PolygonTrack() = default;
+  explicit PolygonTrack(int state_count) : state_count_(state_count) {}
 
   [[nodiscard]] int steps() const { return steps_; }
   void truncate(int steps) { steps_ = std::min(steps_, steps); }
 
   /// Adds the set of the next step, if the verdict is `done`.
-  virtual planar::Verdict advance(const Backlog<Real>& backlog) = 0;
-
-  /// Narrows the hulls of step k by all steps. Returns whether they are within the tolerance.
-  virtual bool bound(Backlog<Real>& backlog, int k, Real tolerance) = 0;
-
-  /// Drops the sets before step k, and returns the slabs that make up that of step k.
-  virtual Array<Slab<Real>> forget_before(int k) = 0;
-
- protected:
-  int steps_ = 0;
-};
-
-template <class Real, class Shape>
-class ShapeTrack final : public PolygonTrack<Real> {
-  using Set = planar::StateSet<Real, Shape>;
-  using Verdict = planar::Verdict;
-  using PolygonTrack<Real>::steps_;
-
- public:
-  Verdict advance(const Backlog<Real>& backlog) override {
+  Verdict advance(const Backlog<Real>& backlog) {
     const int k = steps_;
-    if (records_.count() == k) records_.push_back({});
+    if (records_.count() == k) records_.push_back({Set(state_count_)});
     auto& [set, arrival] = records_[k];
-    if (!strips_.assign(backlog.chain.observation(k), Shape::dimension)) return Verdict::failed;
+    if (!strips_.assign(backlog.chain.observation(k), state_count_)) return Verdict::failed;
     if (k > 0 || !start_from_readings(backlog, set)) {
       if (k > 0) copy(records_[k - 1].set, set);
-      const bool has_moved = arrival.assign(backlog.chain.arrival(k), Shape::dimension) &&
+      const bool has_moved = arrival.assign(backlog.chain.arrival(k), state_count_) &&
                              planar::predict(set, arrival, backlog.log, k - 1) == Verdict::done;
       if (!has_moved) return Verdict::failed;
     }
@@ -61,29 +43,32 @@ class ShapeTrack final : public PolygonTrack<Real> {
     return verdict;
   }
 
-  bool bound(Backlog<Real>& backlog, int k, Real tolerance) override {
+  /// Narrows the hulls of step k by all steps. Returns whether they are within the tolerance.
+  bool bound(Backlog<Real>& backlog, int k, Real tolerance) {
     copy(records_[steps_ - 1].set, set_);
     for (int step = steps_ - 2; step >= k; --step) {
-      std::swap(later_, set_);
+      later_.shape.take(set_.shape);
+      later_.frame = set_.frame;
       copy(records_[step].set, set_);
       const auto& arrival = records_[step + 1].arrival;
       if (planar::refine(set_, later_, arrival, backlog.log, step) != Verdict::done) return false;
     }
     bool is_tight = true;
-    for (int i = 0; i < Shape::dimension; ++i) {
+    for (int i = 0; i < state_count_; ++i) {
       backlog.narrow(k, i, set_.hull()[static_cast<std::size_t>(i)]);
       is_tight = is_tight && set_.gap()[i] <= tolerance;
     }
     return is_tight;
   }
 
-  Array<Slab<Real>> forget_before(int k) override {
+  /// Drops the sets before step k, and returns the slabs that make up that of step k.
+  Array<Slab<Real>> forget_before(int k) {
     std::rotate(records_.begin(), records_.begin() + k, records_.begin() + steps_);
     steps_ -= k;
     const Set& set = records_[0].set;
     Array<Slab<Real>> slabs;
     for (const planar::Edge<Real>& edge : set.shape.edges()) {
-      const planar::Pair<Real> size = absolute(edge.normal);
+      const Pair<Real> size = absolute(edge.normal);
       const Real most = edge.offset.outer();
       const Real least = std::min(-2 * dot(size, absolute(set.extent.reach())), most);
       SparseVector<Real> direction;
@@ -102,7 +87,7 @@ class ShapeTrack final : public PolygonTrack<Real> {
 
   struct Record {
     Set set;
-    planar::Dynamics<Real> arrival;  ///< Points into its stage's arrays, which moves leave alone.
+    planar::Dynamics<Real> arrival{};  ///< Points into its stage's arrays, which moves leave alone.
   };
 
   static void copy(const Set& from, Set& to) {
@@ -166,19 +151,19 @@ class ShapeTrack final : public PolygonTrack<Real> {
     return (depth / before) * (depth / after) / across;
   }
 
+  int state_count_;
+  int steps_ = 0;
   Array<Record> records_;  ///< Those past steps_ are kept for their memory.
   planar::Strips<Real> strips_;
   Array<planar::Edge<Real>> edges_;
-  Set set_;
-  Set later_;
+  Set set_{state_count_};
+  Set later_{state_count_};
 };
 
 /// Null for more than two states.
 template <class Real>
 std::unique_ptr<PolygonTrack<Real>> make_polygon_track(int state_count) {
-  if (state_count == 1) return std::make_unique<ShapeTrack<Real, planar::Segment<Real>>>();
-  if (state_count == 2) return std::make_unique<ShapeTrack<Real, planar::Polygon<Real>>>();
-  return nullptr;
+  return state_count > 2 ? nullptr : std::make_unique<PolygonTrack<Real>>(state_count);
 }
 
 }  // namespace zonosmooth::detail

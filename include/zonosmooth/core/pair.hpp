@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <type_traits>
 
-namespace zonosmooth::detail::planar {
+namespace zonosmooth::detail {
 
 template <class Real>
 struct TwoLanes {
@@ -20,7 +20,7 @@ struct TwoLanes<double> {
 };
 #endif
 
-/// Mostly a point or a direction. With one state, y is zero. Operators act on each entry.
+/// Operators act on each entry.
 template <class Real>
 class Pair {
   using Lanes = typename TwoLanes<Real>::Type;
@@ -30,6 +30,11 @@ class Pair {
   Pair() = default;
   Pair(Real x, Real y) : lanes_{x, y} {}
   static Pair both(Real value) { return {value, value}; }
+  static Pair load(const Real* from) { return {from[0], from[1]}; }
+  void store(Real* to) const {
+    to[0] = x();
+    to[1] = y();
+  }
 
   [[nodiscard]] Real x() const { return lanes_[0]; }
   [[nodiscard]] Real y() const { return lanes_[1]; }
@@ -91,4 +96,4 @@ class Pair {
   Lanes lanes_{};
 };
 
-}  // namespace zonosmooth::detail::planar
+}  // namespace zonosmooth::detail
