@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <type_traits>
 #include <utility>
@@ -94,12 +95,13 @@ class Certifier {
       const Sum sum = std::exchange(reduced[j], Sum{});
       const Real d = sum.value();
       const Real error = sum.error();
-      if (d == 0 && error == 0) continue;
-      if constexpr (std::is_same_v<Sum, PreciseSum<Real>>) {
+      if constexpr (std::is_same_v<Sum, PreciseSum<Real>>) {  // A plain error is never zero.
+        if (d == 0 && error == 0) continue;
         if (simplex->is_basic(j)) residual_.push_back({j, d});
       }
       const Interval<Real> range = program.bounds[j];
-      const Real end = d > 0 ? range.upper : range.lower;
+      const std::array<Real, 2> ends{range.lower, range.upper};
+      const Real end = ends[static_cast<std::size_t>(d > 0)];  // A branch would be a coin toss.
       Real size = magnitude(range);
       if (std::isinf(size)) {
         size = std::abs(end);
