@@ -1,28 +1,13 @@
 // The barrier method on its own, where no simplex can make up for it, and beside the simplex.
 #include <gtest/gtest.h>
 
-#include "estimation/random_log.hpp"
+#include "estimation/method_fixture.hpp"
 
 namespace estimation_tests {
 namespace {
 
-using namespace zs::detail;
-
-class Barrier : public testing::Test {
+class Barrier : public MethodTest<Method::barrier> {
  protected:
-  void SetUp() override {
-    if (!has_vector_unit()) GTEST_SKIP() << "the method is not used on this processor";
-  }
-
-  static Problem<double> to_problem(const RandomLog& log) {
-    return make_problem<double>(to_models(log.models), log.initial, log.y, log.u);
-  }
-
-  static Problem<double> simulate(const simulation::System& system, Index steps) {
-    return make_problem<double>(to_models(system.model), system.initial,
-                                simulation::simulate(system.model, steps, 1).y, MatrixXd());
-  }
-
   /// The share of all claims that the method settles.
   static double share_settled(const Problem<double>& problem, Horizon horizon,
                               double tolerance = 1e-9) {
@@ -32,26 +17,14 @@ class Barrier : public testing::Test {
     start.centre = find_centre(trajectory, start.fronts, [] { return true; });
     if (start.centre.empty()) return 0;
     Ledger<double> ledger(trajectory);
-    BarrierSweeper<double> sweeper(trajectory, start, ledger, horizon);
+    const Opening<double> opening;
+    BarrierSweeper<double> sweeper(trajectory, start, opening, ledger, horizon);
     double settled = 0;
     for (int lane = 0; lane < problem.state_count; ++lane) {
       settled +=
           sweeper.run({.chunk = {0, problem.steps() - 1}, .lane = lane, .tolerance = tolerance});
     }
     return settled / (2 * problem.steps() * problem.state_count);
-  }
-
-  /// Each is within the tolerance of the exact bounds, and so of the other.
-  static void expect_same_as_simplex(const Problem<double>& problem, Horizon horizon) {
-    const auto by_barrier = bound_problem<double>(problem, horizon, {}, Method::barrier);
-    const auto by_simplex = bound_problem<double>(problem, horizon, {}, Method::simplex);
-    EXPECT_LE(by_barrier.gap, 1e-9);
-    const Eigen::ArrayXXd allowed = 1.1e-9 * (by_simplex.upper - by_simplex.lower).array() + 1e-11;
-    const auto agree = [&](const MatrixXd& a, const MatrixXd& b) {
-      return (a.array() == b.array() || (a - b).array().abs() < allowed).all();
-    };
-    EXPECT_TRUE(agree(by_barrier.lower, by_simplex.lower));
-    EXPECT_TRUE(agree(by_barrier.upper, by_simplex.upper));
   }
 };
 

@@ -66,6 +66,9 @@ struct LogCase {
   }
 };
 
+/// The methods that short logs would not get by themselves.
+enum class Forced { nothing, barrier, condensed };
+
 struct LogQuery {
   bool smooths = false;
   bool is_coarse = false;  ///< A large tolerance, and only the first state asked for.
@@ -73,7 +76,7 @@ struct LogQuery {
   std::size_t step = 0;  ///< Whose set and supports are asked for.
   Row direction{};
   std::optional<std::size_t> lag{};  ///< If given, a Stream is asked, and only for hulls.
-  bool by_barrier = false;           ///< Only hulls, by a method that logs so short would not get.
+  Forced forced = Forced::nothing;   ///< Else only hulls are asked for.
 };
 
 struct LogAnswer {

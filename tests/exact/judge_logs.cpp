@@ -103,7 +103,7 @@ void check_bounds(const Maxima& maxima, const LogQuery& query, const LogAnswer& 
     }
   };
   for (const auto& [k, exact] : maxima) {
-    const bool is_probed = k == query.step && !query.lag && !query.by_barrier;
+    const bool is_probed = k == query.step && !query.lag && query.forced == Forced::nothing;
     for (size_t i = 0; i + 1 < exact.size(); ++i) {
       check(answer.lower.at(k)[i], answer.upper[k][i], exact[i]);
       if (is_probed) check(answer.set_lower[i], answer.set_upper[i], exact[i]);
@@ -127,10 +127,10 @@ void judge(LogCase log, Precision precision, Draw& draw, Tally& tally) {
   if (n < 3) forms.push_back(with_followers(log));
   for (const LogCase& form : forms) {
     query.direction.resize(form.initial.c.size());
-    // The filter and the smoother, a stream as one of them, and both again by the barrier method.
-    for (const int run : {0, 1, 2, 3, 4}) {
-      query.by_barrier = run > 2;
-      if (query.by_barrier && form.initial.c.size() < 3) continue;
+    // The filter and the smoother, a stream as one of them, and both again by each forced method.
+    for (const int run : {0, 1, 2, 3, 4, 6, 7}) {
+      query.forced = static_cast<Forced>(run / 3);
+      if (run > 2 && form.initial.c.size() < 3) continue;
       const bool smooths = query.smooths = run == 2 ? draw.chance(0.5) : run % 3 == 1;
       query.lag = run == 2 ? std::optional(draw.count(1, 8)) : std::nullopt;
       const LogAnswer answer = ask(form, query, precision);

@@ -87,13 +87,14 @@ zs::Estimate<Scalar> estimate(const LogCase& log, const LogQuery& query) {
 }
 
 template <class Scalar>
-LogAnswer ask_barrier(const LogCase& log, const LogQuery& query) {
+LogAnswer ask_by_force(const LogCase& log, const LogQuery& query) {
   using namespace zs::detail;
   const auto problem = with_arguments<Scalar>(log, [](const auto& model, const auto&... others) {
     return make_problem<Scalar>(to_models(model), others...);
   });
   const Horizon horizon = query.smooths ? Horizon::smoother : Horizon::filter;
-  const auto bounds = bound_problem<Scalar>(problem, horizon, to_options(query), Method::barrier);
+  const Method method = query.forced == Forced::barrier ? Method::barrier : Method::condensed;
+  const auto bounds = bound_problem<Scalar>(problem, horizon, to_options(query), method);
   LogAnswer answer;
   answer.conflict = log.y;
   if (bounds.conflict) answer.inconsistent_step = bounds.conflict->step;
@@ -133,7 +134,7 @@ LogAnswer ask_stream(const LogCase& log, const LogQuery& query) {
 template <class Scalar>
 LogAnswer ask_in(const LogCase& log, const LogQuery& query) {
   if (query.lag) return ask_stream<Scalar>(log, query);
-  if (query.by_barrier) return ask_barrier<Scalar>(log, query);
+  if (query.forced != Forced::nothing) return ask_by_force<Scalar>(log, query);
   const zs::Estimate<Scalar> result = estimate<Scalar>(log, query);
   LogAnswer answer;
   for (zs::Index k = 0; k < result.steps(); ++k) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <bit>
+#include <cstring>
 
 // GCC for Windows does not align the stack for AVX.
 #if defined(__x86_64__) && !defined(_WIN32) && (defined(__clang__) || __GNUC__ >= 12)
@@ -73,6 +74,23 @@ class Pack {
   ZONOSMOOTH_INLINE Pack& operator=(const Pack& other) {
     ZONOSMOOTH_UNROLLED for (int p = 0; p < parts; ++p) parts_[p] = other.parts_[p];
     return *this;
+  }
+
+  /// From Size numbers in a row, which need no alignment.
+  ZONOSMOOTH_INLINE static Pack load(const Real* from) {
+    Pack result;
+    ZONOSMOOTH_UNROLLED for (long p = 0; p < parts; ++p) {
+      Part part;
+      std::memcpy(&part, from + p * width, sizeof(Part));
+      result.parts_[p] = part;
+    }
+    return result;
+  }
+  ZONOSMOOTH_INLINE void store(Real* to) const {
+    ZONOSMOOTH_UNROLLED for (long p = 0; p < parts; ++p) {
+      const Part part = parts_[p];
+      std::memcpy(to + p * width, &part, sizeof(Part));
+    }
   }
 
   Real operator[](int i) const {

@@ -1,6 +1,8 @@
 // A linear estimation problem as the engines see it: sparse equations, step by step.
 #pragma once
 
+#include <algorithm>
+
 #include "zonosmooth/core/matrix.hpp"
 #include "zonosmooth/lp/program.hpp"
 
@@ -90,5 +92,11 @@ struct Chain {
     return k == 0 ? initial : stage(k - 1).transition;
   }
 };
+
+template <class Real>
+bool starts_free(const Chain<Real>& chain, int state) {
+  return std::ranges::none_of(chain.initial.rows,
+                              [&](const auto& row) { return row.target == state; });
+}
 
 }  // namespace zonosmooth::detail

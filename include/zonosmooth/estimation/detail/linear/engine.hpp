@@ -13,8 +13,8 @@ namespace zonosmooth::detail {
 /// Which data bound x[k]: those up to step k, or all.
 enum class Horizon { filter, smoother };
 
-/// Who proposes the multipliers in a window. The simplex gets what the barrier method leaves.
-enum class Method { either, simplex, barrier };
+/// Who proposes the multipliers in a window. The sparse simplex gets what the others leave.
+enum class Method { either, simplex, barrier, condensed };
 
 template <class Real>
 struct Request {

@@ -11,6 +11,7 @@
 #include "zonosmooth/core/parallel.hpp"
 #include "zonosmooth/estimation/detail/window/barrier/centre.hpp"
 #include "zonosmooth/estimation/detail/window/barrier/sweeper.hpp"
+#include "zonosmooth/estimation/detail/window/condensed/sweeper.hpp"
 #include "zonosmooth/estimation/detail/window/schedule.hpp"
 #include "zonosmooth/estimation/detail/window/sweeper.hpp"
 #include "zonosmooth/estimation/detail/window/unbounded_states.hpp"
@@ -24,8 +25,9 @@ template <class Real>
 ChainBounds<Real> bound_by_windows(const Chain<Real>& chain, const Log<Real>& log,
                                    const Request<Real>& request);
 
-/// The simplex starts on every lane. Where it needs more work than the barrier method would, that
-/// takes the lane, and the simplex then gets only what is left.
+/// The simplex starts on every lane: on the condensed program if it can, and then on the sparse
+/// one. Each gives way where it needs more work than the barrier method would, which comes last.
+/// The sparse program gets whatever is left.
 template <class Real>
 class Dispatcher {
  public:
@@ -47,7 +49,7 @@ class Dispatcher {
       for (int lane = 0; lane < lanes.count(); ++lane) {
         plan(lane, lanes[lane], is_careful, sweeps);
         goes_on = goes_on || lanes[lane].schedule.is_first_pass() ||
-                  lanes[lane].method == Method::barrier;
+                  lanes[lane].method == Method::barrier || lanes[lane].method == Method::condensed;
       }
       if (sweeps.empty() && !goes_on) return;
       run(sweeps);
@@ -62,28 +64,41 @@ class Dispatcher {
   };
 
   [[nodiscard]] Method first_method(int lane) const {
-    return lane < n_ && has_vector_unit() ? request_.method : Method::simplex;
+    if (lane >= n_ || !has_vector_unit()) return Method::simplex;
+    if (request_.method != Method::either && request_.method != Method::condensed) {
+      return request_.method;
+    }
+    // Eliminating the states costs a few digits, and a short log cannot repay it.
+    const bool pays = request_.tolerance >= 16 * Tolerances<Real>::feasibility &&
+                      steps_ >= (request_.method == Method::condensed ? 2 : 32);
+    return pays && is_plant(trajectory_.chain()) ? Method::condensed : Method::either;
   }
 
   void plan(int index, const Lane& lane, bool is_careful, Array<Sweep<Real>>& sweeps) {
     constexpr int barrier_chunk = 64;
     Sweep<Real> sweep{.margin = lane.schedule.margin(), .lane = index, .is_careful = is_careful};
+    sweep.method = lane.method;
     sweep.is_wanted = index < n_ && request_.is_wanted[index] != 0;
     sweep.tolerance = sweep.is_wanted ? request_.tolerance : 1;
     if (lane.method == Method::barrier) {
-      sweep.is_for_barrier = true;
       for (int first = 0; first < steps_ && can_start_barrier(); first += barrier_chunk) {
         sweep.chunk = {first, std::min(first + barrier_chunk, steps_) - 1};
         sweeps.push_back(sweep);
       }
       return;
     }
-    if (lane.method == Method::either) {
+    if (lane.method != Method::simplex && request_.method == Method::either) {
       const int span = lane.schedule.span() / (request_.horizon == Horizon::filter ? 2 : 1);
       sweep.rival_cost =
           barrier_cost(trajectory_.chain().stage(steps_ / 2), n_, span, sweep.tolerance);
     }
-    for (const Stretch chunk : lane.schedule.chunks()) {
+    if (lane.method == Method::condensed) {
+      // Where memory is long, the barrier method takes about twice its estimate.
+      if (lane.schedule.span() >= std::min(steps_, 256)) sweep.rival_cost *= 2;
+      bound_opening();
+    }
+    for (Stretch chunk : lane.schedule.chunks()) {
+      if (lane.method == Method::condensed) chunk.first = std::max(chunk.first, opening_.step);
       for (sweep.side = 0; sweep.side < 2; ++sweep.side) add_if_pending(sweep, chunk, sweeps);
     }
   }
@@ -97,20 +112,27 @@ class Dispatcher {
     if (sweep.pending > 0) sweeps.push_back(sweep);
   }
 
-  static void advance(int index, Lane& lane, const Array<Sweep<Real>>& sweeps) {
-    if (lane.method == Method::barrier) {
-      lane.method = Method::simplex;
-      return;
-    }
+  void advance(int index, Lane& lane, const Array<Sweep<Real>>& sweeps) const {
     long tried = 0;
     long settled = 0;
+    bool has_given_up = false;
     for (const Sweep<Real>& sweep : sweeps) {
       if (sweep.lane != index) continue;
       tried += sweep.pending;
       settled += sweep.settled;
-      if (sweep.has_given_up) lane.method = Method::barrier;
+      has_given_up = has_given_up || sweep.has_given_up;
     }
-    if (lane.method != Method::barrier) lane.schedule.advance(tried, settled);
+    const bool is_exhausted =
+        lane.schedule.margin() >= steps_ || (!lane.schedule.is_first_pass() && tried == 0);
+    if (lane.method == Method::barrier) {
+      lane.method = Method::simplex;
+    } else if (lane.method == Method::condensed && (has_given_up || is_exhausted)) {
+      lane = {Schedule(steps_), has_given_up ? Method::either : Method::simplex};
+    } else if (has_given_up) {
+      lane.method = Method::barrier;
+    } else {
+      lane.schedule.advance(tried, settled);
+    }
   }
 
   bool can_start_barrier() {
@@ -121,18 +143,19 @@ class Dispatcher {
     if (long{fronts.most_rows()} * fronts.most_columns() > 1L << 16) return false;
     start_->centre = find_centre(trajectory_, fronts, [&] { return report_progress(); });
     if (start_->centre.empty()) return false;
-    if (request_.horizon == Horizon::filter) bound_opening();
+    bound_opening();
     return true;
   }
 
   void bound_opening() {
     constexpr int opening = 32;
+    if (request_.horizon != Horizon::filter || opening_.step > 0) return;
     if (steps_ <= 2 * opening || !has_unbounded_source(trajectory_.chain())) return;
     Request<Real> prefix{.steps = 2 * opening, .tolerance = 1, .method = Method::simplex};
     prefix.is_wanted.fill(n_, 1);
-    start_->opening_hulls = bound_by_windows(trajectory_.chain(), trajectory_.log(), prefix).hulls;
-    start_->opening_hulls.resize_to(opening * n_);
-    start_->opening_step = prefix.steps - 1;
+    opening_.hulls = bound_by_windows(trajectory_.chain(), trajectory_.log(), prefix).hulls;
+    opening_.hulls.resize_to(opening * n_);
+    opening_.step = prefix.steps - 1;
   }
 
   void run(Array<Sweep<Real>>& sweeps) {
@@ -140,12 +163,18 @@ class Dispatcher {
     run_on_threads(std::min(request_.threads, sweeps.count()), stop_, [&](bool is_caller) {
       Sweeper<Real> simplex(trajectory_, ledger_, request_.horizon);
       std::optional<BarrierSweeper<Real>> barrier;
+      std::optional<CondensedSweeper<Real>> condensed;
       for (int s = next++; s < sweeps.count() && !stop_; s = next++) {
         Sweep<Real>& sweep = sweeps[s];
-        if (sweep.is_for_barrier && !barrier) {
-          barrier.emplace(trajectory_, *start_, ledger_, request_.horizon);
+        if (sweep.method == Method::barrier) {
+          if (!barrier) barrier.emplace(trajectory_, *start_, opening_, ledger_, request_.horizon);
+          sweep.settled = barrier->run(sweep);
+        } else if (sweep.method == Method::condensed) {
+          if (!condensed) condensed.emplace(trajectory_, opening_, ledger_, request_.horizon);
+          sweep.settled = condensed->run(sweep);
+        } else {
+          sweep.settled = simplex.run(sweep);
         }
-        sweep.settled = sweep.is_for_barrier ? barrier->run(sweep) : simplex.run(sweep);
         settled_ += sweep.settled;
         if (is_caller) report_progress();
       }
@@ -166,6 +195,7 @@ class Dispatcher {
   int n_ = trajectory_.state_count();
   int steps_ = trajectory_.steps();
   std::optional<BarrierStart<Real>> start_;
+  Opening<Real> opening_;
   std::atomic<bool> stop_ = false;
   std::atomic<long> settled_ = 0;
 };

@@ -18,12 +18,6 @@ struct Section {
 };
 
 template <class Real>
-bool starts_free(const Chain<Real>& chain, int state) {
-  return std::ranges::none_of(chain.initial.rows,
-                              [&](const auto& row) { return row.target == state; });
-}
-
-template <class Real>
 Section<Real> find_section(const Chain<Real>& chain, const Log<Real>& log, int steps) {
   const int n = chain.state_count();
   Trajectory<Real> trajectory(chain, log);

@@ -19,8 +19,7 @@ class Sweeper {
   int run(Sweep<Real>& sweep) {
     constexpr int grace = 16;  // In claims. The first starts cold, and is not counted at all.
     const auto [first, last] = sweep.chunk;
-    prepare({std::max(first - sweep.margin, 0),
-             std::min(last + (is_filter_ ? 0 : sweep.margin), trajectory_.steps() - 1)});
+    prepare(sweep.window(trajectory_.steps(), is_filter_));
     int stride = 1;  // It grows while the window proves too narrow.
     int tried = 0;
     double cost_of_first = 0;
@@ -83,7 +82,7 @@ class Sweeper {
   }
 
   std::optional<Claim<Real>> certify(const Sweep<Real>& sweep, const Entry<Real>& objective) {
-    const Real share = std::min(sweep.tolerance / 16, Real{1} / 1024);
+    const Real share = sweep.most_leak();
     const Real most_leak = std::max(sweep.is_careful ? share / 65536 : share, 64 * epsilon<Real>);
     std::optional<Claim<Real>> claim = claimer_(
         {&objective, 1}, most_leak * window_.program.scale[objective.index], sweep.is_careful);

@@ -6,17 +6,9 @@
 
 #include "zonosmooth/core/pack.hpp"
 #include "zonosmooth/estimation/detail/window/barrier/normal_equations.hpp"
-#include "zonosmooth/estimation/detail/window/window.hpp"
+#include "zonosmooth/estimation/detail/window/sweep.hpp"
 
 namespace zonosmooth::detail {
-
-/// What is maximised: one side of x_state[step], from the data up to `horizon`.
-struct Goal {
-  int step = 0;
-  int state = 0;
-  int side = 0;
-  int horizon = 0;
-};
 
 /// Values are deviations from `origin`, itself a deviation from the reference. The window is a
 /// stretch of stages with its first state held at the origin, and its last too if later data count.

@@ -14,11 +14,6 @@ template <class Real>
 struct BarrierStart {
   Fronts<Real> fronts;
   Array<Real> centre{};
-
-  /// A filter's first states may have no bound at their own step, yet every multiplier that reaches
-  /// them leaves a term open. These are their hulls from the data up to `opening_step`.
-  Array<Interval<Real>> opening_hulls{};
-  int opening_step = 0;
 };
 
 /// For one bound whose multipliers span `steps` like this one, in the units of Simplex::cost().

@@ -3,11 +3,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
 
 #include "zonosmooth/estimation/detail/window/barrier/follower.hpp"
 #include "zonosmooth/estimation/detail/window/barrier/start.hpp"
-#include "zonosmooth/estimation/detail/window/ledger.hpp"
+#include "zonosmooth/estimation/detail/window/referee.hpp"
 #include "zonosmooth/estimation/detail/window/sweep.hpp"
 
 namespace zonosmooth::detail {
@@ -18,9 +17,10 @@ template <class Real>
 class BarrierSweeper {
  public:
   BarrierSweeper(const Trajectory<Real>& trajectory, const BarrierStart<Real>& start,
-                 Ledger<Real>& ledger, Horizon horizon)
+                 const Opening<Real>& opening, Ledger<Real>& ledger, Horizon horizon)
       : trajectory_(trajectory),
         start_(start),
+        opening_(opening),
         ledger_(ledger),
         is_filter_(horizon == Horizon::filter),
         follower_(trajectory, start.fronts, start.centre) {}
@@ -31,7 +31,7 @@ class BarrierSweeper {
     int margin = sweep.margin;
     int tried = 0;
     int settled = 0;
-    for (int k = std::max(sweep.chunk.first, start_.opening_step);
+    for (int k = std::max(sweep.chunk.first, opening_.step);
          k <= sweep.chunk.last && tried <= 2 * settled + goals_per_batch;) {
       goals.clear();
       for (; k <= sweep.chunk.last && goals.count() + 2 <= goals_per_batch; ++k) {
@@ -69,7 +69,7 @@ class BarrierSweeper {
 
   /// Only rows up to the goal's horizon are taken, whatever the method made of the others.
   void collect_multipliers(int g, int horizon) {
-    SparseVector<Real>& multipliers = certifier_.multipliers();
+    SparseVector<Real>& multipliers = referee_.multipliers();
     multipliers.clear();
     const auto [first, last] = follower_.point().stages();
     for (int stage = first; stage <= std::min(last, horizon + 1); ++stage) {
@@ -91,70 +91,21 @@ class BarrierSweeper {
 
   bool settle(int g, Real tolerance) {
     const Goal& goal = follower_.point().goals[g];
-    const int variable = trajectory_.first_state(goal.step) + goal.state;
-    const Entry<Real> objective{window_.column(variable), goal.side == 0 ? Real{1} : Real{-1}};
     collect_multipliers(g, goal.horizon);
-    const Certificate<Real>& certificate = certifier_.certify(window_.program, {&objective, 1});
-    std::optional<Claim<Real>> claim = to_claim(certificate);
-    if (!claim) return false;
-    const Real from_centre = follower_.attained(g);
-    claim->attained =
-        certificate.attained + objective.value * start_.centre[variable] + from_centre;
-    const Real scale = trajectory_.scale(variable);
-    const Real allowed = tolerance * from_centre +
-                         2 * std::min(claim->slack, fair_slack(goal.step) * scale) +
-                         Tolerances<Real>::feasibility * scale;
-    const bool is_tight = claim->bound + claim->weight - claim->attained <= allowed;
-    if (!is_tight || claim->weight > scale / 256) return false;
-    claim_of(goal) = *claim;
-    return true;
-  }
-
-  /// The most slack, in scales, that is put down to the data's last bits. More comes from the huge
-  /// multipliers of a set with hardly any interior, and the simplex finds smaller ones.
-  [[nodiscard]] Real fair_slack(int k) const {
-    Real size = 0;
-    for (int i = 0; i < trajectory_.state_count(); ++i) {
-      const Real reference = trajectory_.reference(trajectory_.first_state(k) + i);
-      size = std::max(size, 1 + std::abs(reference) / trajectory_.state_scale(i));
-    }
-    return 1024 * trajectory_.log().roundoff * size;
-  }
-
-  /// Nothing, if it leans on a node that has no bound.
-  [[nodiscard]] std::optional<Claim<Real>> to_claim(const Certificate<Real>& certificate) const {
-    Claim<Real> claim{.bound = std::max(certificate.bound, Real{0}),
-                      .slack = certificate.slack,
-                      .is_pending = false};
-    const int n = trajectory_.state_count();
-    PlainSum<Real> weights;
-    for (const auto& [j, weight] : certificate.open) {
-      const int node = window_.node(j);
-      if (node < 0) return {};
-      const int k = node / ledger_.lanes();
-      const int i = node % ledger_.lanes();
-      if (i < n && k * n + i < start_.opening_hulls.count()) {
-        const Real reference = trajectory_.reference(ledger_.variable(node));
-        const Real radius =
-            magnitude(minus(start_.opening_hulls[k * n + i], {reference, reference}));
-        claim.bound = add_up(claim.bound, multiply_up(weight, radius));
-        continue;
-      }
-      if (ledger_.is_wild(node)) return {};
-      weights.add_product(weight, window_.program.scale[j]);
-      claim.region.include(k, i);
-    }
-    claim.weight = weights.upper();
-    return claim;
+    const Real centre = start_.centre[trajectory_.first_state(goal.step) + goal.state];
+    const Real gain = follower_.attained(g);
+    const Real attained = (goal.side == 0 ? centre : -centre) + gain;
+    return referee_.judge(goal, attained, tolerance * gain, Real{1} / 256) == Ruling::settled;
   }
 
   const Trajectory<Real>& trajectory_;
   const BarrierStart<Real>& start_;
+  const Opening<Real>& opening_;
   Ledger<Real>& ledger_;
   bool is_filter_;
   Follower<Real> follower_;
   Window<Real> window_;
-  Certifier<Real> certifier_;
+  Referee<Real> referee_{trajectory_, window_, opening_, ledger_};
 };
 
 }  // namespace zonosmooth::detail
