@@ -92,11 +92,7 @@ class Dispatcher {
       sweep.rival_cost =
           barrier_cost(trajectory_.chain().stage(steps_ / 2), n_, span, sweep.tolerance);
     }
-    if (lane.method == Method::condensed) {
-      // Where memory is long, the barrier method takes about twice its estimate.
-      if (lane.schedule.span() >= std::min(steps_, 256)) sweep.rival_cost *= 2;
-      bound_opening();
-    }
+    if (lane.method == Method::condensed) bound_opening();
     for (Stretch chunk : lane.schedule.chunks()) {
       if (lane.method == Method::condensed) chunk.first = std::max(chunk.first, opening_.step);
       for (sweep.side = 0; sweep.side < 2; ++sweep.side) add_if_pending(sweep, chunk, sweeps);

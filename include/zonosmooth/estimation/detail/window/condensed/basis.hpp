@@ -16,10 +16,13 @@ class CondensedBasis {
  public:
   explicit CondensedBasis(const Trajectory<Real>& trajectory) : program_(trajectory) {}
 
-  /// Returns false if the window does not suit.
-  bool load(const Window<Real>& window, bool pin_last, Real tolerance) {
-    if (!program_.assign(window)) return false;
+  /// Returns false if the window does not suit. If more than `most_binding` readings ever bind, the
+  /// cost becomes infinite.
+  bool load(const Window<Real>& window, bool pin_last, Real tolerance, int most_binding) {
+    if (program_.plant.states > most_slots / 2 || !program_.assign(window)) return false;
     pin_last_ = pin_last;
+    most_binding_ =
+        std::min(most_binding, most_slots - batch - (pin_last ? program_.plant.states : 0));
     tolerance_ = std::min(tolerance, Real{1} / 1024);
     cost_ = 0;
     restart();
@@ -39,7 +42,7 @@ class CondensedBasis {
   }
 
   /// Maximises sign * state, with the readings up to step `horizon`, which must not go back. It
-  /// fails once cost() passes `budget`. After a failure it must be restarted.
+  /// fails once cost() reaches `budget`. After a failure it must be restarted.
   bool maximise(Site state, Real sign, int horizon, double budget) {
     const Site goal{program_.plant.readings + state.index, state.step};
     horizon_ = horizon;
@@ -74,6 +77,7 @@ class CondensedBasis {
     int position = pivots_unchecked_++ < batch ? most_violated_in_set() : -1;
     for (int round = 0; position < 0 && !has_failed_; ++round) {
       drop_idle_rows();
+      if (!(cost_ < budget_)) break;
       const bool agrees = point_.simulate(horizon_);
       add_violated_readings();
       pivots_unchecked_ = 1;
@@ -81,7 +85,7 @@ class CondensedBasis {
       if (position < 0 && agrees) break;
       has_failed_ = has_failed_ || round == most_corrections;
     }
-    has_failed_ = has_failed_ || cost_ > budget_;
+    has_failed_ = has_failed_ || !(cost_ < budget_);
     return has_failed_ ? -1 : position;
   }
 
@@ -153,14 +157,19 @@ class CondensedBasis {
     return worst.index;
   }
 
+  /// Leaves room for a batch, unless too many readings bind.
   void drop_idle_rows() {
     constexpr int patience = 2;
     WorkingSet<Real>& rows = point_.rows;
+    int binding = 0;
     for (int s = rows.size(); s-- > 0;) {
       auto& [gauge, slack, idle] = rows.slots[s];
-      idle = rows.is_basic(slack) && program_.is_reading(gauge) ? idle + 1 : 0;
+      if (!program_.is_reading(gauge)) continue;
+      idle = rows.is_basic(slack) ? idle + 1 : 0;
+      binding += static_cast<int>(idle == 0);
       if (idle > (rows.size() + batch > most_slots ? 0 : patience)) rows.remove(s);
     }
+    if (binding > most_binding_) cost_ = infinity<double>;
   }
 
   /// Of the most violated, those with most at stake.
@@ -174,12 +183,10 @@ class CondensedBasis {
       const Real excess = std::max(value - program_.highest[r], program_.lowest[r] - value);
       candidates_.push_back({r, excess * stake_of(site(r))});
     }
-    for (int added = 0; added < batch && !candidates_.empty() && !has_failed_; ++added) {
+    for (int added = 0; added < batch && !candidates_.empty(); ++added) {
       Entry<Real>& best = *std::ranges::max_element(candidates_, {}, &Entry<Real>::value);
       const int r = std::exchange(best, candidates_.back()).index;
       candidates_.pop_back();
-      has_failed_ = point_.rows.size() == most_slots;
-      if (has_failed_) return;
       point_.add_row(site(r), point_.readings[r], {program_.lowest[r], program_.highest[r]});
       costs_.admit(point_.rows.basic.back());
     }
@@ -193,6 +200,7 @@ class CondensedBasis {
   bool pin_last_ = false;
   bool is_in_doubt_ = false;
   bool has_failed_ = false;
+  int most_binding_ = 0;
   int horizon_ = 0;
   int pivots_unchecked_ = 0;
   Real tolerance_ = 0;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 
 #include "zonosmooth/estimation/detail/window/condensed/basis.hpp"
 #include "zonosmooth/estimation/detail/window/referee.hpp"
@@ -29,21 +30,25 @@ class CondensedSweeper {
     const Stretch stretch = sweep.window(trajectory_.steps(), is_filter_);
     const bool pin_last = !is_filter_ && stretch.last + 1 < trajectory_.steps();
     if (stretch != window_.stretch()) window_.assign(trajectory_, stretch, pin_last);
-    sweep.has_given_up = !basis_.load(window_, pin_last, sweep.tolerance);
+    // Where more readings bind, the sparse program or the barrier method is faster.
+    const int most_binding =
+        std::isinf(sweep.rival_cost) ? most_slots : window_.program.row_count() / 40;
+    sweep.has_given_up = !basis_.load(window_, pin_last, sweep.tolerance, most_binding);
     int settled = 0;
     int failures = 0;
     double cost_of_first = 0;
     int stride = 1;  // It grows while the window proves too narrow.
     for (int k = first; k <= last && !sweep.has_given_up; k += stride) {
       if (!ledger_.claim(k * ledger_.lanes() + sweep.lane, sweep.side).is_pending) continue;
+      // Where memory is long, the barrier method takes about twice its estimate.
       const double budget =
-          cost_of_first + sweep.rival_cost * (k == first ? cold_start : k - first + grace);
+          cost_of_first + 2 * sweep.rival_cost * (k == first ? cold_start : k - first + grace);
       const Ruling ruling = settle(sweep, k, budget);
       if (k == first) cost_of_first = basis_.cost();
       settled += static_cast<int>(ruling == Ruling::settled);
       failures += static_cast<int>(ruling == Ruling::loose);
       stride = ruling == Ruling::leaks ? std::min(2 * stride, last - first + 1) : 1;
-      sweep.has_given_up = basis_.cost() > budget || failures > 2 + settled / 16;
+      sweep.has_given_up = !(basis_.cost() < budget) || failures > 2 + settled / 16;
     }
     return settled;
   }
@@ -53,7 +58,7 @@ class CondensedSweeper {
     const auto [first, last] = window_.stretch();
     const int horizon = is_filter_ ? k : last;
     const Real sign = sweep.side == 0 ? 1 : -1;
-    for (int attempt = 0; attempt < 3; ++attempt) {
+    for (int attempt = 0; attempt < 3 && basis_.cost() < budget; ++attempt) {
       if (!basis_.maximise({sweep.lane, k - first}, sign, horizon - first, budget)) {
         basis_.restart();
         continue;
