@@ -40,7 +40,9 @@ class Dispatcher {
     constexpr int most_updates = 200;  // Past that, a lost bound takes those that lean on it along.
     Array<Lane> lanes;
     for (int lane = 0; lane < ledger_.lanes(); ++lane) {
-      lanes.push_back({Schedule(steps_), is_careful ? Method::simplex : first_method(lane)});
+      const Method method = is_careful ? Method::simplex : first_method(lane);
+      lanes.push_back(
+          {method == Method::condensed ? Schedule(steps_, 64) : Schedule(steps_), method});
     }
     for (int round = 0; !stop_; ++round) {
       if (round < most_updates) ledger_.update_wild_nodes();

@@ -11,7 +11,7 @@ namespace zonosmooth::detail {
 /// often it proves too narrow. Each later pass, over what is left, doubles it.
 class Schedule {
  public:
-  explicit Schedule(int steps) : steps_(steps) {}
+  explicit Schedule(int steps, int margin = 32) : steps_(steps), margin_(margin) {}
 
   [[nodiscard]] int margin() const { return margin_; }
   [[nodiscard]] bool is_first_pass() const { return is_first_pass_; }
@@ -57,7 +57,7 @@ class Schedule {
   void widen(int more) { margin_ = std::min(margin_ + more, steps_); }
 
   int steps_;
-  int margin_ = 32;
+  int margin_;
   int next_ = 0;
   int wave_size_ = 1;
   bool is_first_pass_ = true;
