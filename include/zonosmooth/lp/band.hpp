@@ -1,7 +1,6 @@
 // Dense vectors that are zero outside one stretch, as most are in a trajectory's program.
 #pragma once
 
-#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -27,12 +26,6 @@ struct Extent {
 template <class Real>
 Real* start_of(Array<Real>& values, const Extent& extent) {
   return values.data() + (extent.size() > 0 ? extent.first : 0);
-}
-
-/// A view on which Eigen's vectorised arithmetic works.
-template <class Real>
-Eigen::Map<Eigen::Array<Real, Eigen::Dynamic, 1>> slice(Array<Real>& values, const Extent& extent) {
-  return {start_of(values, extent), extent.size()};
 }
 
 template <class Real>

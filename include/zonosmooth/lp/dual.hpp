@@ -6,6 +6,7 @@
 #include <limits>
 #include <utility>
 
+#include "zonosmooth/lp/dense.hpp"
 #include "zonosmooth/lp/iterate.hpp"
 
 namespace zonosmooth::detail {
@@ -76,7 +77,9 @@ class DualMethod {
       const int seat = at.tableau.seat_of(at.tableau.positions()[position]);
       const Extent nearby{std::max(seat - reach, 0),
                           std::min(seat + reach, at.tableau.seats().count())};
-      const Real stake = Limits::zero + slice(at.pricing.reduced_costs.values, nearby).abs().sum();
+      const Real stake =
+          Limits::zero +
+          absolute_sum(start_of(at.pricing.reduced_costs.values, nearby), nearby.size());
       if (excess * stake <= worst_score * weights_[position]) continue;
       worst = position;
       worst_score = excess * stake / weights_[position];
@@ -179,8 +182,8 @@ class DualMethod {
   /// Devex's estimates of the lengths of the rows.
   void update_weights(Band<Real>& column, int position) {
     const Real weight = std::min(weights_[position] / std::abs(column.values[position]), Real{1e6});
-    auto weights = slice(weights_, column.extent);
-    weights = weights.max(weight * slice(column.values, column.extent).abs());
+    raise_to_scaled(start_of(weights_, column.extent), weight,
+                    start_of(column.values, column.extent), column.extent.size());
     weights_[position] = std::max(weight, Real{1});
   }
 
