@@ -4,6 +4,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <cstdint>
 #include <memory>
 #include <random>
 #include <vector>
@@ -53,6 +54,18 @@ TEST(Array, FollowsVectorAndReleasesWhatItDrops) {
     ASSERT_TRUE(std::ranges::equal(array, vector)) << "round " << round;
     ASSERT_EQ(pool[0].use_count(), 1 + 2 * std::ranges::count(vector, pool[0]));
   }
+}
+
+TEST(Array, KeepsValuesAndWideAlignmentAsItGrows) {
+  struct alignas(128) Wide {
+    int value = 0;
+  };
+  Array<Wide> array;
+  for (int i = 0; i < 100; ++i) {
+    array.push_back({i});
+    EXPECT_EQ(reinterpret_cast<std::uintptr_t>(array.data()) % 128, 0U);
+  }
+  for (int i = 0; i < 100; ++i) EXPECT_EQ(array[i].value, i);
 }
 
 }  // namespace

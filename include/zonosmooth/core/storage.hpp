@@ -65,7 +65,7 @@ struct Storage {
   [[gnu::noinline]] void grow(std::ptrdiff_t count, std::size_t size, Relocation move) {
     const auto used = static_cast<std::size_t>(static_cast<char*>(end) - static_cast<char*>(begin));
     const std::size_t needed = static_cast<std::size_t>(count) * size;
-    const std::size_t least = 2 * used + size * (1 + 64 / size);
+    const std::size_t least = 2 * (used + size);
     const std::size_t room = needed > least ? needed : least;
     Storage larger;
     if constexpr (is_over_aligned) {
