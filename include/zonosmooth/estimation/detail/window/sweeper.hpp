@@ -17,7 +17,7 @@ class Sweeper {
 
   /// Settles those pending claims for which the window is wide enough, and returns how many.
   int run(Sweep<Real>& sweep) {
-    constexpr int grace = 8;  // In claims. The first starts cold, and is not counted at all.
+    constexpr int grace = 16;  // In claims. The first starts cold, and is not counted at all.
     const auto [first, last] = sweep.chunk;
     prepare(sweep.window(trajectory_.steps(), is_filter_));
     int stride = 1;  // It grows while the window proves too narrow.
