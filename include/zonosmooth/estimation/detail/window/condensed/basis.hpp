@@ -16,13 +16,12 @@ class CondensedBasis {
  public:
   explicit CondensedBasis(const Trajectory<Real>& trajectory) : program_(trajectory) {}
 
-  /// Returns false if the window does not suit. If more than `most_binding` readings ever bind, the
-  /// cost becomes infinite.
+  /// Returns false if the window does not suit. Work counts fourfold once a third of `most_binding`
+  /// readings bind, and beyond that number the cost is infinite.
   bool load(const Window<Real>& window, bool pin_last, Real tolerance, int most_binding) {
     if (program_.plant.states > most_slots / 2 || !program_.assign(window)) return false;
     pin_last_ = pin_last;
-    most_binding_ =
-        std::min(most_binding, most_slots - batch - (pin_last ? program_.plant.states : 0));
+    most_binding_ = most_binding;
     tolerance_ = std::min(tolerance, Real{1} / 1024);
     cost_ = 0;
     restart();
@@ -92,7 +91,8 @@ class CondensedBasis {
   Real open_row(int position) {
     const int j = point_.rows.basic[position];
     const double rows = point_.rows.size();
-    cost_ += (horizon_ + 1) * program_.simulator.cost_per_step() + 1.5 * rows * rows;
+    cost_ += (is_crowded_ ? 4 : 1) *
+             ((horizon_ + 1) * program_.simulator.cost_per_step() + 1.5 * rows * rows);
     sign_ = point_.values[j] > point_.ranges[j].upper ? -1 : 1;
     costs_.open_row(position, sign_);
     return point_.violation(j);
@@ -169,7 +169,8 @@ class CondensedBasis {
       binding += static_cast<int>(idle == 0);
       if (idle > (rows.size() + batch > most_slots ? 0 : patience)) rows.remove(s);
     }
-    if (binding > most_binding_) cost_ = infinity<double>;
+    is_crowded_ = 3 * binding > most_binding_;
+    if (binding > most_binding_ || rows.size() + batch > most_slots) cost_ = infinity<double>;
   }
 
   /// Of the most violated, those with most at stake.
@@ -199,6 +200,7 @@ class CondensedBasis {
   SparseVector<Real> candidates_;
   bool pin_last_ = false;
   bool is_in_doubt_ = false;
+  bool is_crowded_ = false;
   bool has_failed_ = false;
   int most_binding_ = 0;
   int horizon_ = 0;

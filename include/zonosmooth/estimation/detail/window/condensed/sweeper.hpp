@@ -32,7 +32,7 @@ class CondensedSweeper {
     if (stretch != window_.stretch()) window_.assign(trajectory_, stretch, pin_last);
     // Where more readings bind, the sparse program or the barrier method is faster.
     const int most_binding =
-        std::isinf(sweep.rival_cost) ? most_slots : window_.program.row_count() / 40;
+        std::isinf(sweep.rival_cost) ? 3 * most_slots : window_.program.row_count() / 16;
     sweep.has_given_up = !basis_.load(window_, pin_last, sweep.tolerance, most_binding);
     int settled = 0;
     int failures = 0;
