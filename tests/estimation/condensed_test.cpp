@@ -154,6 +154,18 @@ TEST_F(Condensed, IsOnlyForPlainSystems) {
   EXPECT_FALSE(is_plant(to_problem(random_log(3, 4, 0)).blocks[0]));
 }
 
+TEST_F(Condensed, TellsSlowDynamicsFromFast) {
+  for (const double rate : {0.9, 0.98}) {  // Their 64th powers are 0.001 and 0.27.
+    simulation::System system = cascade(4);
+    system.model.A = rate * MatrixXd::Identity(4, 4);
+    system.model.C = MatrixXd::Ones(2, 4);
+    const auto problem = simulate(system, 2);
+    Trajectory<double> trajectory(problem.blocks[0], problem.log);
+    trajectory.resize(2);
+    EXPECT_EQ(Plant<double>(trajectory).forgets_slowly(), rate > 0.95);
+  }
+}
+
 TEST_F(Condensed, LeavesAnUnstableSystemToTheOthers) {
   simulation::System system = simulation::oscillators();
   system.model.A *= 1.5;

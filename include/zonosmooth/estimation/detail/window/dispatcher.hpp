@@ -38,9 +38,10 @@ class Dispatcher {
 
   void sweep_until_settled(bool is_careful) {
     constexpr int most_updates = 200;  // Past that, a lost bound takes those that lean on it along.
+    const Method for_states = is_careful ? Method::simplex : first_method();
     Array<Lane> lanes;
     for (int lane = 0; lane < ledger_.lanes(); ++lane) {
-      const Method method = is_careful ? Method::simplex : first_method(lane);
+      const Method method = lane < n_ ? for_states : Method::simplex;
       lanes.push_back(
           {method == Method::condensed ? Schedule(steps_, 64) : Schedule(steps_), method});
     }
@@ -65,15 +66,18 @@ class Dispatcher {
     Method method;
   };
 
-  [[nodiscard]] Method first_method(int lane) const {
-    if (lane >= n_ || !has_vector_unit()) return Method::simplex;
-    if (request_.method != Method::either && request_.method != Method::condensed) {
+  [[nodiscard]] Method first_method() const {
+    if (!has_vector_unit()) return Method::simplex;
+    if (request_.method == Method::simplex || request_.method == Method::barrier) {
       return request_.method;
     }
-    // Eliminating the states costs a few digits, and a short log cannot repay it.
-    const bool pays = request_.tolerance >= 16 * Tolerances<Real>::feasibility &&
-                      steps_ >= (request_.method == Method::condensed ? 2 : 32);
-    return pays && is_plant(trajectory_.chain()) ? Method::condensed : Method::either;
+    // Eliminating the states costs a few digits, and pays only where much is remembered.
+    const bool can_condense = request_.tolerance >= 16 * Tolerances<Real>::feasibility &&
+                              steps_ >= 2 && is_plant(trajectory_.chain());
+    if (!can_condense) return Method::either;
+    const bool pays = request_.method == Method::condensed ||
+                      (steps_ >= 32 && Plant<Real>(trajectory_).forgets_slowly());
+    return pays ? Method::condensed : Method::either;
   }
 
   void plan(int index, const Lane& lane, bool is_careful, Array<Sweep<Real>>& sweeps) {

@@ -62,6 +62,23 @@ class Plant {
     return source < noises ? noise_effects[source] : initial_effects[source - noises];
   }
 
+  /// Whether, left alone, a state of no special direction keeps a sixteenth of its size for 64
+  /// steps.
+  [[nodiscard]] bool forgets_slowly() const {
+    Array<Real> x;
+    Array<Real> next;
+    for (int i = 0; i < states; ++i)
+      x.push_back(1 - Real{0.5} * static_cast<Real>(i) / static_cast<Real>(states));
+    for (int step = 0; step < 64; ++step) {
+      next.fill(states);
+      for (int j = 0; j < states; ++j) {
+        for (const auto& [i, a] : dynamics[j]) next[i] += a * x[j];
+      }
+      x.swap(next);
+    }
+    return std::any_of(x.begin(), x.end(), [](Real x_i) { return 16 * std::abs(x_i) > 1; });
+  }
+
   int states;
   int noises = 0;
   int readings = 0;
