@@ -32,6 +32,7 @@ class CondensedBasis {
     point_.restart(pin_last_);
     set_inertia(4 * tolerance_ / static_cast<Real>(program_.ranges.count()));
     is_in_doubt_ = false;
+    is_crowded_ = false;
   }
 
   /// Makes the next solve more accurate.
@@ -54,6 +55,7 @@ class CondensedBasis {
       has_failed_ = false;
       if (!run_dual_simplex<Real>(*this, 64 + program_.ranges.count()) || has_failed_) return false;
       attained_ = sign * program_.simulator.at(state.step)[state.index];
+      // The inertia is kept as large as a quarter of the tolerance allows.
       const Real share = costs_.loss() / (tolerance_ * std::max(attained_, Real{0.25}));
       is_close = !(share > Real{0.25}) || inertia_ <= Tolerances<Real>::zero;
       if (!is_close) set_inertia(inertia_ / 4);
