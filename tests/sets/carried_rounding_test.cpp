@@ -3,6 +3,8 @@
 
 #include <cfenv>
 #include <cmath>
+#include <thread>
+#include <vector>
 
 #include "sets/set_checks.hpp"
 #include "zonosmooth/estimation/recursions.hpp"
@@ -202,6 +204,92 @@ TEST(CarriedRounding, DoesNotCompoundOverManyTurns) {
     EXPECT_TRUE(holds_range(interval_hull(x)[0], -reach, reach, 1e-11));
     EXPECT_LT(detail::enclosing(x).constraint_count(), 20);
   }
+}
+
+/// The origin, as a set whose proxy waits: 3 * 0.1 is rounded in the generator of a free factor.
+Set waiting_origin() {
+  return mat({{0.1}}) * (mat({{3}}) * Set::from_halfspaces(mat({{1}, {-1}}), vec({0, 0})));
+}
+
+TEST(CarriedRounding, SurvivesEveryOperationThatWaitsForAQuery) {
+  const Set origin = waiting_origin();
+  ASSERT_TRUE(detail::has_proxy(origin));
+  const Set line = box({-9}, {9});
+  const Set x = origin + vec({0.25}) + vec({0x1p53}) + vec({-0x1p53});
+  int index = 0;
+  for (const Set& same :
+       {x, -(-x), mat({{4}}) * (mat({{0.25}}) * x), origin + lost_quarter(),
+        intersection(line, lost_quarter()) + origin, intersection(x, line), intersection(line, x),
+        intersect_strips(x, mat({{1}}), vec({0.125}), vec({1})),
+        projection(cartesian_product(line, x), {1}), convex_hull(x, origin), remove_redundancy(x),
+        cast<double>(cast<long double>(x))}) {
+    SCOPED_TRACE(index++);
+    EXPECT_TRUE(contains(same, vec({0.25})));
+    EXPECT_FALSE(contains(same, vec({0.375})));
+    EXPECT_TRUE(bounds_tightly(support(same, vec({1})), 0.25));
+  }
+}
+
+TEST(CarriedRounding, AWaitingSetKeepsNoReferenceToItsArguments) {
+  MatrixXd M = mat({{1}, {2}});
+  VectorXd offset = vec({3, 5});
+  VectorXd limit = vec({4});
+  MatrixXd normal = mat({{1, 0}});
+  std::vector<Index> coordinates{1};
+  Set noise = box({-2}, {2});
+  const Set x = projection(
+      intersect_halfspaces(M * (waiting_origin() + noise) + offset, normal, limit), coordinates);
+  M.setZero();
+  offset.setZero();
+  limit.setZero();
+  normal.setZero();
+  coordinates[0] = 0;
+  noise = box({0}, {0});
+  EXPECT_TRUE(holds_range(interval_hull(x)[0], 1, 7, 1e-13));
+}
+
+/// x[k + 1] = M x[k] + w, with w in a polytope and the first state cut at each step.
+std::vector<Set> steps_with_polytope_noise() {
+  const MatrixXd M = mat({{0.6, -0.7}, {0.7, 0.6}});
+  const Set noise = mat({{0.3, 0.1}, {0, 0.7}}) * triangle();
+  std::vector<Set> sets{noise};
+  for (int k = 0; k < 12; ++k) {
+    sets.push_back(intersect_halfspaces(M * sets.back() + noise, mat({{1, 0}}), vec({1})));
+  }
+  return sets;
+}
+
+TEST(CarriedRounding, PolytopeNoiseAddsNoConstraintsToTheProxy) {
+  const Set last = steps_with_polytope_noise().back();
+  EXPECT_EQ(detail::enclosing(last).constraint_count(), last.constraint_count());
+}
+
+TEST(CarriedRounding, AnswersDoNotDependOnWhoAsksFirst) {
+  const VectorXd direction = vec({0.3, 1});
+  std::vector<double> in_order;
+  for (const Set& x : steps_with_polytope_noise()) in_order.push_back(support(x, direction));
+  for (int trial = 0; trial < 10; ++trial) {
+    const std::vector<Set> sets = steps_with_polytope_noise();
+    std::vector<double> at_once(sets.size());
+    std::vector<std::thread> threads;
+    for (std::size_t k = sets.size(); k-- > 0;) {
+      threads.emplace_back([&, k] { at_once[k] = support(sets[k], direction); });
+    }
+    for (std::thread& thread : threads) thread.join();
+    EXPECT_EQ(at_once, in_order);
+  }
+}
+
+TEST(CarriedRounding, ALongChainDoesNotWaitForEver) {
+  Set point = waiting_origin();
+  Set line = mat({{1}, {0.1}}) * (mat({{3}}) * Set::unbounded(1));
+  for (int k = 0; k < 10'000; ++k) {
+    point = point + vec({1});
+    line = line + vec({0, 1});
+  }
+  EXPECT_FALSE(detail::has_proxy(point));
+  EXPECT_TRUE(holds_range(interval_hull(point)[0], 10'000, 10'000, 1e-11));
+  EXPECT_TRUE(bounds_tightly(support(line, vec({-0.1, 1})), 10'000));
 }
 
 TEST(CarriedRounding, AnOverflowingRadiusOnlyWidens) {

@@ -94,7 +94,7 @@ ConstrainedZonotope<To> cast_parameters(const ConstrainedZonotope<From>& set) {
 template <std::floating_point To, class From>
 ConstrainedZonotope<To> cast(const ConstrainedZonotope<From>& set) {
   const detail::IeeeMode mode;
-  ConstrainedZonotope<To> result = detail::with_proxies(detail::cast_parameters<To, From>, set);
+  ConstrainedZonotope<To> result = detail::with_proxies_now(detail::cast_parameters<To, From>, set);
   if constexpr (std::numeric_limits<To>::digits >= std::numeric_limits<From>::digits) {
     for (const auto& strips : detail::carried(set).strips) {
       detail::note_strips(result,

@@ -4,6 +4,7 @@
 #include <Eigen/SparseCore>
 #include <cmath>
 #include <concepts>
+#include <memory>
 #include <string>
 #include <utility>
 
@@ -102,6 +103,10 @@ class ConstrainedZonotope {
     ConstrainedZonotope set(Matrix<Scalar>::Identity(n, n + m), Vector<Scalar>::Zero(n), A,
                             Vector<Scalar>::Zero(m), Box<Scalar>(free.lower(), upper));
     detail::note_strips(set, {M, free.lower().tail(m), d});
+    if (m > n) {  // Fewer half-spaces bound no polytope.
+      set.carried_.shared_reach = std::make_shared<detail::SharedReach<Scalar>>();
+      set.carried_.shared_reach->count = n;
+    }
     return set;
   }
 
@@ -126,15 +131,29 @@ class ConstrainedZonotope {
  private:
   friend struct detail::SetAccess;
 
+  /// Eigen 3.4 copies a sparse matrix where it could move it.
+  struct Constraints : SparseMatrix<Scalar> {
+    Constraints() = default;
+    Constraints(const Constraints&) = default;
+    Constraints(Constraints&& other) : Constraints() { this->swap(other); }
+    Constraints& operator=(const Constraints&) = default;
+    Constraints& operator=(Constraints&& other) noexcept {
+      this->swap(other);
+      return *this;
+    }
+    ~Constraints() = default;
+  };
+
   /// c + G xi over the factors of `other`, whose constraints need no second check.
-  ConstrainedZonotope(const ConstrainedZonotope& other, Matrix<Scalar> G, Vector<Scalar> c,
-                      detail::ErrorBound<detail::Working<Scalar>> error)
+  ConstrainedZonotope(const ConstrainedZonotope& other, Matrix<Scalar>&& G, Vector<Scalar>&& c,
+                      detail::ErrorBound<detail::Working<Scalar>>&& error)
       : G_(std::move(G)),
         c_(std::move(c)),
         A_(other.A_),
         b_(other.b_),
         bounds_(other.bounds_),
-        carried_{std::move(error), other.carried_.slack, other.carried_.reach} {
+        carried_{std::move(error), other.carried_.slack, other.carried_.reach,
+                 other.carried_.shared_reach} {
     // A sum is vectorised, and is finite only if its terms are.
     if (std::isfinite(G_.sum() + c_.sum())) return;
     detail::require_finite("G", G_);
@@ -186,7 +205,7 @@ class ConstrainedZonotope {
 
   Matrix<Scalar> G_;
   Vector<Scalar> c_;
-  SparseMatrix<Scalar> A_;
+  Constraints A_;
   Vector<Scalar> b_;
   Box<Scalar> bounds_;
   detail::Carried<Scalar> carried_;

@@ -21,12 +21,12 @@ ConstrainedZonotope<Scalar> projection(const ConstrainedZonotope<Scalar>& set,
   for (const Index i : coordinates) {
     detail::require_index("an entry of coordinates", i, set.dimension());
   }
-  const auto project = [&](const ConstrainedZonotope<Scalar>& x) {
+  auto project = [coordinates](const ConstrainedZonotope<Scalar>& x) {
     return detail::with_points(x, detail::select_rows(x.G(), coordinates),
                                detail::select_rows(x.c(), coordinates),
                                detail::projected(detail::carried(x).error, coordinates));
   };
-  return detail::with_proxies(project, set);
+  return detail::with_proxies(std::move(project), set);
 }
 
 /// {(x, z) : x in first, z in second} = Z(diag(G1, G2), [c1; c2], diag(A1, A2), [b1; b2]).

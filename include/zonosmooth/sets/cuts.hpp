@@ -2,6 +2,8 @@
 // the rounding of M G and M c.
 #pragma once
 
+#include <utility>
+
 #include "zonosmooth/detail/numeric/ieee_mode.hpp"
 #include "zonosmooth/detail/sets/checks.hpp"
 #include "zonosmooth/detail/sets/given_strips.hpp"
@@ -21,24 +23,24 @@ ConstrainedZonotope<Scalar> intersect_strips(const ConstrainedZonotope<Scalar>& 
   const detail::IeeeMode mode;
   detail::require_map_of(set, M);
   detail::require_count("lower", lower.size(), "entries", M.rows(), "one per row of M");
-  const Box<Scalar> strips(lower, upper);
-  const auto finish = [&](const ConstrainedZonotope<Scalar>& x,
-                          const detail::RoundedImage<Scalar>& image) {
-    const auto radius = detail::image_radius(M, x, image);
+  auto finish = [strips = Box<Scalar>(lower, upper)](const MatrixRef<Scalar>& map,
+                                                     const ConstrainedZonotope<Scalar>& x,
+                                                     const detail::RoundedImage<Scalar>& image) {
+    const auto radius = detail::image_radius(map, x, image);
     detail::SetBuilder<Scalar> cut;
     cut.add_factors_of(x);
     cut.place_dense(cut.row_count(), 0, image.G);
-    for (Index i = 0; i < M.rows(); ++i) {
-      if (lower(i) == upper(i)) {
-        cut.add_row(lower(i) - image.c(i),
-                    detail::add_up(radius[i], detail::rounding_of_sum(lower(i), -image.c(i))));
+    for (Index i = 0; i < map.rows(); ++i) {
+      if (const Scalar level = strips[i].lower; level == strips[i].upper) {
+        cut.add_row(level - image.c(i),
+                    detail::add_up(radius[i], detail::rounding_of_sum(level, -image.c(i))));
       } else {
         cut.place(cut.add_row(-image.c(i), radius[i]), cut.add_factor(strips[i]), Scalar{-1});
       }
     }
     return cut.build(x.G(), x.c(), detail::carried(x).error);
   };
-  ConstrainedZonotope<Scalar> cut = detail::through_image(M, set, finish);
+  ConstrainedZonotope<Scalar> cut = detail::through_image(M, set, std::move(finish));
   detail::note_subset(cut, set);
   detail::note_strips(cut, {M, lower, upper});
   return cut;

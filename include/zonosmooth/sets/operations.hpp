@@ -20,12 +20,12 @@ template <class Scalar>
 ConstrainedZonotope<Scalar> translate(const ConstrainedZonotope<Scalar>& set,
                                       const VectorRef<Scalar>& offset,
                                       const ErrorBound<Working<Scalar>>& error) {
-  const auto shift = [&](const ConstrainedZonotope<Scalar>& x) {
+  auto shift = [step = Vector<Scalar>(offset), error](const ConstrainedZonotope<Scalar>& x) {
     ErrorBound<Working<Scalar>> total = summed(carried(x).error, error);
-    add_rounding_of_sum(total, x.c(), offset);
-    return with_points<Scalar>(x, x.G(), x.c() + offset, std::move(total));
+    add_rounding_of_sum(total, x.c(), step);
+    return with_points<Scalar>(x, x.G(), x.c() + step, std::move(total));
   };
-  return with_proxies(shift, set);
+  return with_proxies(std::move(shift), set);
 }
 
 /// At least how far M x may be from the rounded image, for the points x of the true set.
@@ -44,11 +44,10 @@ ConstrainedZonotope<Scalar> linear_map(const MatrixRef<Scalar>& M,
                                        const ConstrainedZonotope<Scalar>& set) {
   const detail::IeeeMode mode;
   detail::require_map_of(set, M);
-  const auto finish = [&](const ConstrainedZonotope<Scalar>& x,
-                          detail::RoundedImage<Scalar> image) {
-    return detail::with_points(
-        x, std::move(image.G), std::move(image.c),
-        detail::mapped<Scalar>(M, detail::carried(x).error, std::move(image.error)));
+  const auto finish = [](const MatrixRef<Scalar>& map, const ConstrainedZonotope<Scalar>& x,
+                         detail::RoundedImage<Scalar>& image) {
+    detail::add_image<Scalar>(image.error, map, detail::carried(x).error);
+    return detail::with_points(x, std::move(image.G), std::move(image.c), std::move(image.error));
   };
   return detail::through_image(M, set, finish);
 }
@@ -102,15 +101,15 @@ ConstrainedZonotope<Scalar> intersection(const ConstrainedZonotope<Scalar>& firs
   detail::require_count("M", M.cols(), "columns", first.dimension(), "one per dimension of first");
   detail::require_count("M", M.rows(), "rows", second.dimension(), "one per dimension of second");
   detail::require_finite("M", M);
-  const auto finish = [&](const ConstrainedZonotope<Scalar>& x,
-                          const detail::RoundedImage<Scalar>& image,
-                          const ConstrainedZonotope<Scalar>& z) {
+  const auto finish = [](const MatrixRef<Scalar>& map, const ConstrainedZonotope<Scalar>& x,
+                         const detail::RoundedImage<Scalar>& image,
+                         const ConstrainedZonotope<Scalar>& z) {
     detail::SetBuilder<Scalar> both;
     const Index first_factors = both.add_factors_of(x);
     const Index second_factors = both.add_factors_of(z);
     const Index link = both.row_count();
-    const auto radius = detail::image_radius(M, x, image);
-    for (Index i = 0; i < M.rows(); ++i) {
+    const auto radius = detail::image_radius(map, x, image);
+    for (Index i = 0; i < map.rows(); ++i) {
       const auto errors = detail::add_up(radius[i], detail::carried(z).error[i]);
       both.add_row(z.c()(i) - image.c(i),
                    detail::add_up(errors, detail::rounding_of_sum(z.c()(i), -image.c(i))));

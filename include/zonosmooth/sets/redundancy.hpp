@@ -137,7 +137,7 @@ ConstrainedZonotope<Scalar> remove_redundancy(const ConstrainedZonotope<Scalar>&
   const detail::IeeeMode mode;
   detail::require_dense_size(set);
   if (is_empty(set)) return ConstrainedZonotope<Scalar>::empty(set.dimension());
-  ConstrainedZonotope<Scalar> simple = detail::with_proxies(detail::simplified<Scalar>, set);
+  ConstrainedZonotope<Scalar> simple = detail::with_proxies_now(detail::simplified<Scalar>, set);
   detail::carried(simple).strips = detail::carried(set).strips;
   return simple;
 }

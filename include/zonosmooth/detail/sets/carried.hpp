@@ -9,6 +9,7 @@
 
 #include <concepts>
 #include <memory>
+#include <mutex>
 #include <utility>
 #include <vector>
 
@@ -50,14 +51,32 @@ struct GivenStrips {
   Vector<Scalar> upper;
 };
 
+/// The reach of the first `count` factors, found at most once for all sets with the same factors
+/// and constraints.
+template <class Scalar>
+struct SharedReach {
+  Index count = 0;
+  std::mutex mutex;
+  Vector<Scalar> reach;  ///< Empty until it is found.
+};
+
+/// Stands in for a set where no radius can: see proxy.hpp. Every proxy is a DeferredSet, and this
+/// face spares compiling that where sets are only read.
+template <class Scalar>
+struct Proxy {
+  virtual ~Proxy() = default;
+
+  /// It has no proxy of its own.
+  virtual const ConstrainedZonotope<Scalar>& set() = 0;
+};
+
 template <class Scalar>
 struct Carried {
   ErrorBound<Working<Scalar>> error{};
   Vector<Working<Scalar>> slack{};  ///< Of each constraint, perhaps infinite. Empty if all are 0.
   Vector<Scalar> reach{};  ///< At least |xi|, as the constraints imply. Empty if never needed.
-
-  /// Stands in for the set where no radius can: see proxy.hpp. It has no proxy of its own.
-  std::shared_ptr<const ConstrainedZonotope<Scalar>> proxy{};
+  std::shared_ptr<SharedReach<Scalar>> shared_reach{};  ///< Of a polytope and its images.
+  std::shared_ptr<Proxy<Scalar>> proxy{};
 
   /// Strips that the set was cut from, which hold the true set exactly.
   std::vector<std::shared_ptr<const GivenStrips<Scalar>>> strips{};
@@ -85,10 +104,15 @@ Carried<Scalar>& carried(ConstrainedZonotope<Scalar>& set) {
   return SetAccess::carried(set);
 }
 
+template <class Scalar>
+bool has_proxy(const ConstrainedZonotope<Scalar>& set) {
+  return carried(set).proxy != nullptr;
+}
+
 /// The set whose parameters, error and slack enclose the true set: the proxy, or else `set` itself.
 template <class Scalar>
 const ConstrainedZonotope<Scalar>& enclosing(const ConstrainedZonotope<Scalar>& set) {
-  return carried(set).proxy ? *carried(set).proxy : set;
+  return has_proxy(set) ? carried(set).proxy->set() : set;
 }
 
 template <class Scalar>

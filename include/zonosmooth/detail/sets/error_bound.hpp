@@ -13,13 +13,29 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <numeric>
 #include <utility>
 #include <vector>
 
 #include "zonosmooth/detail/sets/carried.hpp"
 
 namespace zonosmooth::detail {
+
+/// Room for numbers, on the stack if they are few: for a small set the heap costs more than they
+/// do.
+template <class Real>
+class Scratch {
+ public:
+  explicit Scratch(Index size) : heap_(size > few ? size : 0) {}
+  Real* data() { return heap_.size() > 0 ? heap_.data() : stack_.data(); }
+
+ private:
+  static constexpr Index few = 320;
+  std::array<Real, few> stack_;
+  Vector<Real> heap_;
+};
 
 /// Adds to entry i of a vector of `size` radii, which stays empty while it is zero.
 template <class Real>
@@ -44,20 +60,26 @@ void add_rounding_of_sum(ErrorBound<Working<Scalar>>& error, const Vector<Scalar
     widen(error.radius, a.size(), i, rounding_of_sum(a(i), b(i)));
 }
 
-/// At least |M| radius. An entry that is not zero is far enough from underflow to divide by.
+/// Writes at least |M| radius. An entry that is not zero is far enough from underflow to divide by.
 template <class Scalar, class Real>
-Vector<Real> spread(const MatrixRef<Scalar>& M, const Vector<Real>& radius) {
-  if (radius.size() == 0) return {};
+void write_spread(const MatrixRef<Scalar>& M, const Vector<Real>& radius, Real* sum) {
   constexpr Real least = underflow<Real> / epsilon<Real>;
   const Real margin = 1 + static_cast<Real>(M.cols() + 2) * epsilon<Real>;
-  Vector<Real> sum(M.rows());
   for (Index i = 0; i < M.rows(); ++i) {
     Real row = 0;
     for (Index j = 0; j < M.cols(); ++j) {
-      if (M(i, j) != 0 && radius(j) != 0) row += std::abs(M(i, j)) * radius(j) + least;
+      const Real entry = std::abs(M(i, j));
+      if (std::min(entry, radius(j)) > 0) row += entry * radius(j) + least;
     }
-    sum(i) = row * margin;
+    sum[i] = row * margin;
   }
+}
+
+template <class Scalar, class Real>
+Vector<Real> spread(const MatrixRef<Scalar>& M, const Vector<Real>& radius) {
+  if (radius.size() == 0) return {};
+  Vector<Real> sum(M.rows());
+  write_spread<Scalar>(M, radius, sum.data());
   return sum;
 }
 
@@ -69,38 +91,53 @@ Real gram_margin(Index rows, Index roundings, Real largest) {
   return static_cast<Real>(rows * roundings) * epsilon<Real> * (1 + largest);
 }
 
-/// Sets the square `gram` to W whole W', all stored by columns. `whole` is followed by room for W
-/// whole.
+/// Sets `product` to left right', in tiles of 2 by 2 that stay in registers. All are stored by
+/// columns, and `left` has at least two rows. A last tile overlaps the one before.
+template <class Real>
+void multiply_by_transpose(Real* product, const Real* left, Index rows, const Real* right,
+                           Index columns, Index depth) {
+  for (Index j = 0; j < columns; j += 2) {
+    const Index next = std::min(j + 1, columns - 1);
+    for (Index tile = 0; tile < rows; tile += 2) {
+      const Index i = std::min(tile, rows - 2);
+      std::array<Real, 4> sum{};
+      for (Index l = 0; l < depth; ++l) {
+        const Real* const pair = left + i + l * rows;
+        sum[0] += pair[0] * right[j + l * columns];
+        sum[1] += pair[1] * right[j + l * columns];
+        sum[2] += pair[0] * right[next + l * columns];
+        sum[3] += pair[1] * right[next + l * columns];
+      }
+      product[i + j * rows] = sum[0];
+      product[i + 1 + j * rows] = sum[1];
+      product[i + next * rows] = sum[2];
+      product[i + 1 + next * rows] = sum[3];
+    }
+  }
+}
+
+/// Sets the square `gram` to W whole' W', all stored by columns. `whole` is followed by room for W
+/// whole'.
 template <class Real>
 void congruence(Real* gram, const Real* W, Real* whole, Index n, Index m) {
-  constexpr Index most_for_loops = 5;  // Beyond this, Eigen's product repays its start.
+  constexpr Index most_for_loops = 10;  // Beyond this, Eigen's product repays its start.
   Real* const half = whole + m * m;
   if (std::max(n, m) > most_for_loops) {
     const Eigen::Map<const Matrix<Real>> map(W, n, m);
     Eigen::Map<Matrix<Real>> left(half, n, m);
-    left.noalias() = map * Eigen::Map<const Matrix<Real>>(whole, m, m);
+    left.noalias() = map * Eigen::Map<const Matrix<Real>>(whole, m, m).transpose();
     Eigen::Map<Matrix<Real>>(gram, n, n).noalias() = left * map.transpose();
     return;
   }
-  for (Index i = 0; i < n; ++i) {
-    for (Index j = 0; j < m; ++j) {
-      Real sum = 0;
-      for (Index l = 0; l < m; ++l) sum += W[i + l * n] * whole[l + j * m];
-      half[j] = sum;
-    }
-    for (Index j = 0; j <= i; ++j) {
-      Real sum = 0;
-      for (Index l = 0; l < m; ++l) sum += half[l] * W[j + l * n];
-      gram[i + j * n] = gram[j + i * n] = sum;
-    }
-  }
+  multiply_by_transpose(half, W, n, whole, m, m);
+  multiply_by_transpose(gram, half, n, W, n, m);
 }
 
 /// Writes the gram matrix of all of e, in units of its radius, and returns its largest entry.
 template <class Real>
 Real write_whole_gram(const ErrorBound<Real>& error, Real* whole, Real* share) {
   const Index m = error.radius.size();
-  std::fill_n(whole, m * m, Real{0});
+  if (!error.has_shape()) std::fill_n(whole, m * m, Real{0});
   for (Index j = 0; j < m; ++j) {
     share[j] = error.has_shape() && error.radius(j) > 0 ? error.shape(j, m) / error.radius(j) : 0;
   }
@@ -115,19 +152,20 @@ Real write_whole_gram(const ErrorBound<Real>& error, Real* whole, Real* share) {
   return largest;
 }
 
-/// Gives a shape to `image`, the box around M e. The gram matrix is W whole W', where `whole` is
-/// that of e and the magnitudes in each row of W add up to at most 1.
+/// Gives `image` the shape of M e, and shrinks `box` around M e to it. The gram matrix is W whole
+/// W', where `whole` is that of e and the magnitudes in each row of W add up to at most 1.
 template <class Scalar, class Real>
-void map_shape(const MatrixRef<Scalar>& M, const ErrorBound<Real>& error, ErrorBound<Real>& image) {
-  if (image.radius.size() < 2 || !std::isfinite(image.radius.sum() + error.radius.sum())) return;
+void map_shape(const MatrixRef<Scalar>& M, const ErrorBound<Real>& error, Real* box,
+               ErrorBound<Real>& image) {
   const Index n = M.rows();
   const Index m = M.cols();
-  Vector<Real> work((2 * n + m) * m);
+  if (n < 2 || !std::isfinite(std::accumulate(box, box + n, error.radius.sum()))) return;
+  Scratch<Real> work((2 * n + m) * m);
   Real* const W = work.data();
   Real* const whole = W + n * m;
   const Real largest = write_whole_gram(error, whole, W);
   for (Index i = 0; i < n; ++i) {
-    const Real inverse = image.radius(i) > 0 ? 1 / image.radius(i) : 0;
+    const Real inverse = box[i] > 0 ? 1 / box[i] : 0;
     for (Index j = 0; j < m; ++j) W[i + j * n] = M(i, j) * error.radius(j) * inverse;
   }
   Matrix<Real>& shape = image.shape;
@@ -137,18 +175,18 @@ void map_shape(const MatrixRef<Scalar>& M, const ErrorBound<Real>& error, ErrorB
 
   // Two products, and at most 32 roundings in the scalings before and after.
   const Real margin = gram_margin(n, 2 * m + 32, largest);
+  Real* const gain = W;
   for (Index i = 0; i < n; ++i) {
     shape(i, i) += margin;
     const Real kept =
         std::min(std::sqrt(image.terms * shape(i, i)) * (1 + 4 * epsilon<Real>), Real{1});
-    image.radius(i) *= kept;
-    shape(i, n) = 1 / kept;
+    shape(i, n) = box[i] *= kept;
+    gain[i] = 1 / kept;
   }
   for (Index j = 0; j < n; ++j) {
-    const Real inverse = shape(j, n);
-    for (Index i = 0; i < n; ++i) shape(i, j) *= shape(i, n) * inverse;
+    const Real inverse = gain[j];
+    for (Index i = 0; i < n; ++i) shape(i, j) *= gain[i] * inverse;
   }
-  for (Index i = 0; i < n; ++i) shape(i, n) = image.radius(i);
 }
 
 /// The bound on the sum of two errors.
@@ -163,36 +201,44 @@ ErrorBound<Real> summed(ErrorBound<Real> sum, const ErrorBound<Real>& more) {
   if (!std::isfinite(sum.radius.sum())) return {std::move(sum.radius)};
 
   const Index n = sum.radius.size();
-  Matrix<Real> shares(n, 2);
+  Scratch<Real> work(2 * n);
+  Real* const own = work.data();  // The shares of each in the scale of the sum.
+  Real* const other = own + n;
   Real largest = 0;
   for (Index i = 0; i < n; ++i) {
     const Real scale = sum.scale()(i) + more.scale()(i);
-    shares(i, 0) = scale > 0 ? sum.scale()(i) / scale : 0;
-    shares(i, 1) = scale > 0 ? more.scale()(i) / scale : 0;
+    own[i] = scale > 0 ? sum.scale()(i) / scale : 0;
+    other[i] = scale > 0 ? more.scale()(i) / scale : 0;
     sum.shape(i, n) = scale;
     largest = std::max(largest, sum.shape(i, i) + more.shape(i, i));
   }
   for (Index j = 0; j < n; ++j) {
-    sum.shape.col(j) = sum.shape.col(j).cwiseProduct(shares.col(0)) * shares(j, 0) +
-                       more.shape.col(j).cwiseProduct(shares.col(1)) * shares(j, 1);
+    for (Index i = 0; i < n; ++i) {
+      sum.shape(i, j) = sum.shape(i, j) * own[i] * own[j] + more.shape(i, j) * other[i] * other[j];
+    }
     sum.shape(j, j) += gram_margin(n, 8, largest);
   }
   sum.terms = add_up(sum.terms, more.terms);
   return sum;
 }
 
-/// The bound on M e plus the rounding of that product.
+/// Adds the bound on M e to `rounding`, the box around the rounding of that product.
 template <class Scalar, class Real>
-ErrorBound<Real> mapped(const MatrixRef<Scalar>& M, const ErrorBound<Real>& error,
-                        ErrorBound<Real> rounding) {
+void add_image(ErrorBound<Real>& rounding, const MatrixRef<Scalar>& M,
+               const ErrorBound<Real>& error) {
   // A shape costs two matrix products, and can save little until the box is this many roundings.
   constexpr Real harmless = 16;
-  if (error.is_zero()) return rounding;
-  ErrorBound<Real> image{spread<Scalar>(M, error.radius)};
+  if (error.is_zero()) return;
+  Scratch<Real> work(M.rows());
+  Real* const box = work.data();
+  write_spread<Scalar>(M, error.radius, box);
   bool needs_shape = error.has_shape();
-  for (Index i = 0; i < M.rows(); ++i) needs_shape |= image.radius(i) > harmless * rounding[i];
-  if (needs_shape) map_shape<Scalar>(M, error, image);
-  return summed(std::move(image), rounding);
+  for (Index i = 0; i < M.rows() && !needs_shape; ++i)
+    needs_shape = box[i] > harmless * rounding[i];
+  if (needs_shape) map_shape<Scalar>(M, error, box, rounding);
+  const Real margin = rounding.is_zero() ? 1 : 1 + 4 * epsilon<Real>;
+  if (rounding.is_zero()) rounding.radius.setZero(M.rows());
+  for (Index i = 0; i < M.rows(); ++i) rounding.radius(i) = (rounding.radius(i) + box[i]) * margin;
 }
 
 /// The bound on (e[i], e[j], ...) for the coordinates {i, j, ...}.

@@ -2,7 +2,9 @@
 #pragma once
 
 #include <algorithm>
+#include <mutex>
 #include <numeric>
+#include <optional>
 #include <vector>
 
 #include "zonosmooth/detail/sets/factor_ranges.hpp"
@@ -11,6 +13,28 @@
 #include "zonosmooth/detail/sets/set_builder.hpp"
 
 namespace zonosmooth::detail {
+
+/// The most entries of constraints to solve for a reach: 1,000 facets in 20 dimensions.
+inline constexpr Index most_reach_nonzeros = 20'000;
+
+/// If the set is a polytope or an image of one, a copy that knows its reach.
+template <class Scalar>
+std::optional<ConstrainedZonotope<Scalar>> with_shared_reach(
+    const ConstrainedZonotope<Scalar>& set) {
+  SharedReach<Scalar>* const shared = carried(set).shared_reach.get();
+  if (shared == nullptr || set.A().nonZeros() > most_reach_nonzeros) return std::nullopt;
+  const std::lock_guard lock(shared->mutex);
+  if (shared->reach.size() == 0) {
+    const auto ranges = narrow_factors(set, set.factor_bounds(),
+                                       indices_where(shared->count, [](Index) { return true; }));
+    shared->reach = constant_vector(set.generator_count(), infinity<Scalar>);
+    for (Index j = 0; ranges && j < shared->count; ++j) shared->reach(j) = magnitude((*ranges)[j]);
+  }
+  std::optional<ConstrainedZonotope<Scalar>> bounded = set;
+  carried(*bounded).reach = shared->reach;
+  carried(*bounded).shared_reach = nullptr;
+  return bounded;
+}
 
 /// For each constraint, whether a path of shared factors leads from it to one of `factors`.
 template <class Scalar>
@@ -45,6 +69,7 @@ bool find_reach(ConstrainedZonotope<Scalar>& set, Index most_nonzeros) {
   const SparseMatrix<Scalar>& A = set.A();
   const std::vector<Index> vast = indices_where(
       set.generator_count(), [&](Index j) { return is_vast(set, j) && !set.G().col(j).isZero(0); });
+  if (vast.empty()) return true;
   if (std::ranges::any_of(vast, [&](Index j) { return A.col(j).nonZeros() == 0; })) return false;
 
   const Array<char> is_linked = linked_rows(A, vast);
@@ -55,15 +80,18 @@ bool find_reach(ConstrainedZonotope<Scalar>& set, Index most_nonzeros) {
     new_row.push_back(is_linked[i] != 0 ? part.add_row(set.b()(i), slack) : -1);
   }
   std::vector<Index> asked;
+  Index free_factors = 0;
   for (Index j = 0; j < A.cols(); ++j) {
     typename SparseMatrix<Scalar>::InnerIterator entry(A, j);
     if (!entry || is_linked[entry.index()] == 0) continue;
     most_nonzeros -= A.col(j).nonZeros();
     if (most_nonzeros < 0) return false;
+    if (set.factor_bounds()[j] == Interval<Scalar>{}) ++free_factors;
     const Index column = part.add_factor(set.factor_bounds()[j]);
     for (; entry; ++entry) part.place(new_row[entry.index()], column, entry.value());
     if (std::ranges::binary_search(vast, j)) asked.push_back(column);
   }
+  if (free_factors > part.row_count()) return false;  // They can move along a line.
   const ConstrainedZonotope<Scalar> probe = part.build({}, {});
   const auto ranges = narrow_factors(probe, probe.factor_bounds(), asked);
   if (!ranges) return false;

@@ -22,7 +22,7 @@ bool is_plain_box(const ConstrainedZonotope<Scalar>& set) {
       if (set.G()(i, j) != (i == j ? 1 : 0) || set.c()(i) != 0) return false;
     }
   }
-  return carried(set).error.is_zero() && !carried(set).proxy;
+  return carried(set).error.is_zero() && !has_proxy(set);
 }
 
 /// Notes that M x lies in `box` for each x of `cut`, if that is a plain box.

@@ -1,21 +1,25 @@
 // Operations that would round the generator of an unbounded factor.
 //
-// If the constraints bound that factor, as in a polytope, a few linear programs say by how much.
-// Otherwise no radius holds a line whose slope is rounded. The set then keeps its rounded
-// parameters for those who read them, and queries go to a *proxy* in which that product is never
-// formed: new factors z = G_u xi_u take the place of the unbounded xi_u, and M times their
-// generators is M.
+// The result keeps its rounded parameters for those who read them, and queries go to a *proxy*. The
+// operation only notes how to compute that, as do all that follow it, and the first query does so.
+//
+// If the constraints bound the factor, as in a polytope, a few linear programs say by how much, and
+// the proxy is the set with a radius. Otherwise no radius holds a line whose slope is rounded, and
+// the proxy never forms that product: new factors z = G_u xi_u take the place of the unbounded
+// xi_u, and M times their generators is M.
 #pragma once
 
 #include <algorithm>
 #include <bit>
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <utility>
 #include <vector>
 
 #include "zonosmooth/core/matrix.hpp"
 #include "zonosmooth/detail/sets/carried.hpp"
+#include "zonosmooth/detail/sets/deferred_set.hpp"
 #include "zonosmooth/detail/sets/factor_reach.hpp"
 #include "zonosmooth/detail/sets/rounded_image.hpp"
 #include "zonosmooth/detail/sets/selection.hpp"
@@ -25,25 +29,90 @@
 namespace zonosmooth::detail {
 
 template <class Scalar>
-bool has_proxy(const ConstrainedZonotope<Scalar>& set) {
-  return carried(set).proxy != nullptr;
+bool has_same_parameters(const ConstrainedZonotope<Scalar>& x,
+                         const ConstrainedZonotope<Scalar>& z) {
+  const auto same = [](const auto* a, const auto* b, Index n) { return std::equal(a, a + n, b); };
+  const Index factors = x.generator_count();
+  const Index entries = x.A().nonZeros();
+  return factors == z.generator_count() && x.constraint_count() == z.constraint_count() &&
+         entries == z.A().nonZeros() && same(x.G().data(), z.G().data(), x.G().size()) &&
+         same(x.c().data(), z.c().data(), x.dimension()) &&
+         same(x.b().data(), z.b().data(), x.constraint_count()) &&
+         same(x.A().outerIndexPtr(), z.A().outerIndexPtr(), factors) &&
+         same(x.A().innerIndexPtr(), z.A().innerIndexPtr(), entries) &&
+         same(x.A().valuePtr(), z.A().valuePtr(), entries) &&
+         same(x.factor_bounds().lower().data(), z.factor_bounds().lower().data(), factors) &&
+         same(x.factor_bounds().upper().data(), z.factor_bounds().upper().data(), factors);
 }
 
 /// From now on `proxy` answers for `set`.
 template <class Scalar>
-void give_proxy(ConstrainedZonotope<Scalar>& set, ConstrainedZonotope<Scalar> proxy) {
-  carried(set).error = {};
-  carried(set).slack = {};
-  carried(set).proxy = has_proxy(proxy)
-                           ? carried(proxy).proxy
-                           : std::make_shared<const ConstrainedZonotope<Scalar>>(std::move(proxy));
+void adopt(ConstrainedZonotope<Scalar>& set, std::shared_ptr<Proxy<Scalar>> proxy) {
+  Carried<Scalar>& own = carried(set);
+  own.error = {};
+  own.slack = {};
+  own.reach = {};
+  own.shared_reach = nullptr;
+  own.proxy = std::move(proxy);
 }
 
-/// operate(sets...), and the same of their proxies if any has one. `operate` itself reads none.
-template <class Operate, class... Sets>
-auto with_proxies(const Operate& operate, const Sets&... sets) {
-  auto result = operate(sets...);
-  if ((has_proxy(sets) || ...)) give_proxy(result, operate(enclosing(sets)...));
+/// From now on the enclosing set of `other` answers for `set`.
+template <class Scalar>
+void give_proxy(ConstrainedZonotope<Scalar>& set, ConstrainedZonotope<Scalar> other) {
+  adopt<Scalar>(set, has_proxy(other) ? carried(other).proxy
+                                      : std::make_shared<DeferredSet<Scalar>>(std::move(other)));
+}
+
+/// From now on recipe(enclosing(operands)...) answers for `set`.
+template <class Scalar, class... Sets>
+void defer_proxy(ConstrainedZonotope<Scalar>& set, typename DeferredSet<Scalar>::Recipe recipe,
+                 const Sets&... operands) {
+  constexpr int most_waiting = 4096;  // So that a loop which asks nothing has bounded memory.
+  auto proxy = std::make_shared<DeferredSet<Scalar>>(std::move(recipe), operands...);
+  if (proxy->depth() <= most_waiting) {
+    adopt<Scalar>(set, std::move(proxy));
+  } else if (has_same_parameters(set, proxy->set())) {
+    set = proxy->set();
+  } else {
+    give_proxy(set, proxy->set());
+  }
+}
+
+/// operate(set), and later the same of its proxy. `operate` reads no proxy, and must own what it
+/// captures.
+template <class Scalar, class Operate>
+ConstrainedZonotope<Scalar> with_proxies(Operate operate, const ConstrainedZonotope<Scalar>& set) {
+  using Set = ConstrainedZonotope<Scalar>;
+  Set result = operate(set);
+  if (!has_proxy(set)) return result;
+  defer_proxy(
+      result, [later = std::move(operate)](const Set& x, const Set&) { return later(x); }, set);
+  return result;
+}
+
+/// The same for two sets. The result would not share the reach of a polytope, so it takes it along.
+template <class Scalar, class Operate>
+ConstrainedZonotope<Scalar> with_proxies(Operate operate, const ConstrainedZonotope<Scalar>& first,
+                                         const ConstrainedZonotope<Scalar>& second) {
+  using Set = ConstrainedZonotope<Scalar>;
+  Set result = operate(first, second);
+  if (!has_proxy(first) && !has_proxy(second)) return result;
+  const auto recipe = [operate](const Set& x, const Set& z) {
+    const std::optional<Set> bounded_x = with_shared_reach(x);
+    const std::optional<Set> bounded_z = with_shared_reach(z);
+    return operate(bounded_x ? *bounded_x : x, bounded_z ? *bounded_z : z);
+  };
+  defer_proxy(result, recipe, first, second);
+  return result;
+}
+
+/// with_proxies at once, for an operation that solves linear programs anyway.
+template <class Scalar, class Operate>
+auto with_proxies_now(const Operate& operate, const ConstrainedZonotope<Scalar>& set) {
+  auto enclosure = operate(enclosing(set));
+  if (!has_proxy(set) || has_same_parameters(set, enclosing(set))) return enclosure;
+  auto result = operate(set);
+  give_proxy(result, std::move(enclosure));
   return result;
 }
 
@@ -69,46 +138,49 @@ ConstrainedZonotope<Scalar> isolate_vast_factors(const ConstrainedZonotope<Scala
   return isolated.build(G, set.c(), carried(set).error);
 }
 
-/// The enclosing set with its vast factors isolated. Each map would add constraints for ever,
-/// unless later cuts bound the new factors. That is asked each time the added constraints have
-/// doubled.
+/// The same set, with its vast factors bounded or else isolated. It stands for a set with
+/// `own_rows` constraints. Each map would add more for ever, unless later cuts bound the new
+/// factors. That is asked each time the added constraints have doubled.
 template <class Scalar>
-ConstrainedZonotope<Scalar> next_proxy(const ConstrainedZonotope<Scalar>& set) {
-  constexpr Index most_nonzeros = 256;  // Most such attempts fail, so they must be cheap.
-  const ConstrainedZonotope<Scalar>& old = enclosing(set);
-  ConstrainedZonotope<Scalar> proxy = isolate_vast_factors(old);
+ConstrainedZonotope<Scalar> ready_to_map(const ConstrainedZonotope<Scalar>& set, Index own_rows) {
+  constexpr Index cheap_nonzeros = 256;  // Most later attempts fail, so they must be cheap.
+  if (set.constraint_count() <= own_rows) {
+    std::optional<ConstrainedZonotope<Scalar>> bounded = with_shared_reach(set);
+    if (!bounded) bounded = set;
+    if (find_reach(*bounded, most_reach_nonzeros)) return std::move(*bounded);
+  }
+  ConstrainedZonotope<Scalar> isolated = isolate_vast_factors(set);
   const auto doublings = [&](const ConstrainedZonotope<Scalar>& larger) {
-    const Index added = std::max(larger.constraint_count() - set.constraint_count(), Index{0});
+    const Index added = std::max(larger.constraint_count() - own_rows, Index{0});
     return std::bit_width(static_cast<std::size_t>(added / (2 * set.dimension())));
   };
   // Without constraints of its own, the set is as unbounded as ever.
-  if (set.constraint_count() > 0 && doublings(proxy) > doublings(old))
-    find_reach(proxy, most_nonzeros);
-  return proxy;
+  if (own_rows > 0 && doublings(isolated) > doublings(set)) find_reach(isolated, cheap_nonzeros);
+  return isolated;
 }
 
-/// finish(set, its image under M, others...), with a proxy if one is needed.
+/// finish(M, set, its image under M, the other operand if any), with a proxy if one is needed.
+/// `finish` reads no proxy, and must own what it captures.
 template <class Scalar, class Finish, class... Sets>
 ConstrainedZonotope<Scalar> through_image(const MatrixRef<Scalar>& M,
-                                          const ConstrainedZonotope<Scalar>& set,
-                                          const Finish& finish, const Sets&... others) {
-  constexpr Index most_nonzeros = 20'000;  // A polytope of 1,000 facets in 20 dimensions.
+                                          const ConstrainedZonotope<Scalar>& set, Finish finish,
+                                          const Sets&... other) {
+  using Set = ConstrainedZonotope<Scalar>;
   RoundedImage<Scalar> image = rounded_image(M, set);
-  if (image.rounds_vast_factor && !has_proxy(set)) {
-    ConstrainedZonotope<Scalar> bounded = set;
-    if (find_reach(bounded, most_nonzeros)) return through_image(M, bounded, finish, others...);
-  }
-  if (!image.rounds_vast_factor && !(has_proxy(set) || ... || has_proxy(others))) {
-    return finish(set, std::move(image), others...);
-  }
-  ConstrainedZonotope<Scalar> result = finish(set, std::move(image), others...);
-  RoundedImage<Scalar> again = rounded_image(M, enclosing(set));
-  if (again.rounds_vast_factor) {
-    const ConstrainedZonotope<Scalar> proxy = next_proxy(set);
-    give_proxy(result, finish(proxy, rounded_image(M, proxy), enclosing(others)...));
-  } else {
-    give_proxy(result, finish(enclosing(set), std::move(again), enclosing(others)...));
-  }
+  const bool defers = image.rounds_vast_factor || (has_proxy(set) || ... || has_proxy(other));
+  Set result = finish(M, set, image, other...);
+  if (!defers) return result;
+  auto recipe = [map = Matrix<Scalar>(M), later = std::move(finish),
+                 own_rows = set.constraint_count()](const Set& x, [[maybe_unused]] const Set& z) {
+    RoundedImage<Scalar> again = rounded_image<Scalar>(map, x);
+    std::optional<Set> ready;
+    if (again.rounds_vast_factor) {
+      ready = ready_to_map(x, own_rows);
+      again = rounded_image<Scalar>(map, *ready);
+    }
+    return later(map, ready ? *ready : x, again, static_cast<const Sets&>(z)...);
+  };
+  defer_proxy(result, std::move(recipe), set, other...);
   return result;
 }
 

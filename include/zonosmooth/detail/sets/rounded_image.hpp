@@ -24,11 +24,12 @@ struct RoundedImage {
   Matrix<Scalar> G;
   Vector<Scalar> c;
   ErrorBound<Working<Scalar>> error{};  ///< From these two products alone.
-  bool rounds_vast_factor = false;      ///< If so, `error` leaves that out.
+  bool rounds_vast_factor = false;      ///< If so, or if the set has a proxy, `error` is void.
 };
 
 template <class Scalar>
-Scalar factor_magnitude(const ConstrainedZonotope<Scalar>& set, Index j) {
+[[gnu::always_inline]] inline Scalar factor_magnitude(const ConstrainedZonotope<Scalar>& set,
+                                                      Index j) {
   const Scalar given = std::max(-set.factor_bounds().lower()(j), set.factor_bounds().upper()(j));
   return carried(set).reach.size() == 0 ? given : std::min(given, carried(set).reach(j));
 }
@@ -45,7 +46,8 @@ bool is_vast(const ConstrainedZonotope<Scalar>& set, Index j) {
 
 /// Whether `computed` is row i of M times the column. Rounded data fail at the first term.
 template <class Scalar>
-bool is_exact_product(const MatrixRef<Scalar>& M, Index i, const Scalar* column, Scalar computed) {
+[[gnu::always_inline]] inline bool is_exact_product(const MatrixRef<Scalar>& M, Index i,
+                                                    const Scalar* column, Scalar computed) {
   using Real = Working<Scalar>;
   Real sum = 0;
   for (Index l = 0; l < M.cols(); ++l) {
@@ -53,7 +55,7 @@ bool is_exact_product(const MatrixRef<Scalar>& M, Index i, const Scalar* column,
     const Real b = column[l];
     if (a == 0 || b == 0) continue;
     const Real product = a * b;
-    if (product == 0 || near_underflow(product) || std::fma(a, b, -product) != 0) return false;
+    if (std::fma(a, b, -product) != 0 || product == 0 || near_underflow(product)) return false;
     if (addition_error(sum, product, sum + product) != 0) return false;
     sum += product;
   }
@@ -61,12 +63,13 @@ bool is_exact_product(const MatrixRef<Scalar>& M, Index i, const Scalar* column,
 }
 
 /// Whether the entries are zero, but for at most one that is 1 or -1.
-template <class Entries>
-bool only_copies(const Entries& entries) {
+template <class Scalar>
+bool only_copies(const Scalar* entries, Index count, Index stride) {
   bool has_one = false;
-  for (Index l = 0; l < entries.size(); ++l) {
-    if (entries(l) == 0) continue;
-    if (has_one || std::abs(entries(l)) != 1) return false;
+  for (Index l = 0; l < count; ++l) {
+    const Scalar entry = entries[l * stride];
+    if (entry == 0) continue;
+    if (has_one || std::abs(entry) != 1) return false;
     has_one = true;
   }
   return true;
@@ -88,41 +91,63 @@ bool has_few_bits(const MatrixRef<Scalar>& matrix) {
   return true;
 }
 
-/// Sets entry i to 1 if row i of M G rounds the generator of a factor that is neither zero nor
-/// vast, and returns whether any does. Notes in `image` whether that of a vast one is rounded.
-template <class Scalar>
-bool mark_rounded_rows(const MatrixRef<Scalar>& M, const ConstrainedZonotope<Scalar>& set,
-                       RoundedImage<Scalar>& image, Vector<Working<Scalar>>& marks) {
-  if (M.cols() <= 256 && has_few_bits<Scalar>(M) && has_few_bits<Scalar>(set.G())) {
-    marks.setZero();
-    return false;
-  }
-  const auto is_exact = [&](Index i, Index j) {
-    return is_exact_product(M, i, set.G().data() + j * set.dimension(), image.G(i, j));
-  };
-  constexpr Scalar copied = -1;
+/// Sets marks[i] to 1 if row i of M G rounds the generator of a factor that is neither zero nor
+/// vast, and returns whether any does. Stops if that of a vast one is rounded, and notes that in
+/// `image`.
+template <class Scalar, class Real>
+bool mark_rounded_rows(const MatrixRef<Scalar>& M, const Matrix<Scalar>& G, const Real* magnitudes,
+                       RoundedImage<Scalar>& image, Real* marks) {
+  constexpr Real copied = -1;
   Index open = 0;
   for (Index i = 0; i < M.rows(); ++i) {
-    marks(i) = only_copies(M.row(i)) ? copied : 0;
-    open += marks(i) == 0 ? 1 : 0;
+    marks[i] = only_copies(M.data() + i, M.cols(), M.outerStride()) ? copied : 0;
+    open += marks[i] == 0 ? 1 : 0;
   }
   const Index at_first = open;
-  for (Index j = 0; j < set.generator_count(); ++j) {
-    const Scalar magnitude = factor_magnitude(set, j);
-    const bool vast = magnitude > vast_magnitude<Scalar>;
-    const bool matters = vast ? !image.rounds_vast_factor : open > 0 && magnitude > 0;
-    if (!matters || only_copies(set.G().col(j))) continue;
+  if (open == 0 || (M.cols() <= 256 && has_few_bits<Scalar>(M) && has_few_bits<Scalar>(G))) {
+    return false;
+  }
+  for (Index j = 0; j < G.cols(); ++j) {
+    const bool vast = magnitudes[j] > vast_magnitude<Scalar>;
+    if (!vast && (open == 0 || magnitudes[j] == 0)) continue;
+    const Scalar* const column = G.data() + j * G.rows();
+    if (only_copies(column, G.rows(), 1)) continue;
     for (Index i = 0; i < M.rows(); ++i) {
-      if (marks(i) == copied || (!vast && marks(i) > 0) || is_exact(i, j)) continue;
+      if (marks[i] == copied || (!vast && marks[i] > 0)) continue;
+      if (is_exact_product(M, i, column, image.G(i, j))) continue;
       if (vast) {
         image.rounds_vast_factor = true;
-        break;
+        return true;
       }
-      marks(i) = 1;
+      marks[i] = 1;
       --open;
     }
   }
   return open < at_first;
+}
+
+/// Writes |G| |xi| over the factors that are not vast, and returns the sum of those |xi_j|. The
+/// magnitudes of the others are set to zero.
+template <class Scalar, class Real>
+Real write_extent(const Matrix<Scalar>& G, Real* magnitudes, Real* extent) {
+  Real total = 0;
+  for (Index j = 0; j < G.cols(); ++j) {
+    if (magnitudes[j] > vast_magnitude<Scalar>) magnitudes[j] = 0;
+    total += magnitudes[j];
+  }
+  const Index n = G.rows();
+  for (Index l = 0; l < n; l += 2) {  // Two sums at a time keep the adder busy.
+    const Index next = std::min(l + 1, n - 1);
+    Real first = static_cast<Real>(G.cols()) * underflow<Real>;
+    Real second = first;
+    for (Index j = 0; j < G.cols(); ++j) {
+      first += magnitudes[j] * std::abs(G(l, j));
+      second += magnitudes[j] * std::abs(G(next, j));
+    }
+    extent[l] = first;
+    extent[next] = second;
+  }
+  return total;
 }
 
 template <class Scalar>
@@ -131,36 +156,38 @@ RoundedImage<Scalar> rounded_image(const MatrixRef<Scalar>& M,
   using Real = Working<Scalar>;
   RoundedImage<Scalar> image{M * set.G(), M * set.c()};
   const Index n = set.dimension();
-  Vector<Real> radius(M.rows());
-  const bool rounds_any = mark_rounded_rows(M, set, image, radius);
+  if (n == 0 || has_proxy(set)) return image;
+  Scratch<Real> work(M.rows() + n + set.generator_count());
+  Real* const marks = work.data();
+  Real* const extent = marks + M.rows();
+  Real* const magnitudes = extent + n;
+  for (Index j = 0; j < set.generator_count(); ++j) magnitudes[j] = factor_magnitude(set, j);
+  const bool rounds_any = mark_rounded_rows(M, set.G(), magnitudes, image, marks);
+  if (image.rounds_vast_factor) return image;
 
-  Vector<Real> reach(rounds_any ? n : 0);  // |G| |xi|, over the factors that are not vast
-  Real factors = 1;                        // The sum of those |xi_j|, and 1 for c
-  for (Real& entry : reach) entry = static_cast<Real>(set.generator_count()) * underflow<Real>;
-  for (Index j = 0; j < set.generator_count() && rounds_any; ++j) {
-    const Real magnitude = factor_magnitude(set, j);
-    if (magnitude > vast_magnitude<Scalar>) continue;
-    factors += magnitude;
-    for (Index l = 0; l < n; ++l) reach(l) += magnitude * std::abs(set.G()(l, j));
-  }
-  bool is_rounded = false;
+  if (!rounds_any) std::fill_n(extent, n, Real{0});
+  Real factors = 1;  // For c.
+  if (rounds_any) factors += write_extent(set.G(), magnitudes, extent);
   for (Index i = 0; i < M.rows(); ++i) {
-    const bool rounds_G = radius(i) > 0;
-    const bool rounds_c = !is_exact_product(M, i, set.c().data(), image.c(i));
-    radius(i) = 0;
-    if (!rounds_G && !rounds_c) continue;
-    Real size = 0;
+    Real of_G = 0;
+    Real of_c = 0;
     Real terms = 1;  // The extra one pays for the rounding of this bound.
     for (Index l = 0; l < n; ++l) {
-      if (M(i, l) == 0) continue;
-      size +=
-          std::abs(M(i, l)) * ((rounds_G ? reach(l) : 0) + (rounds_c ? std::abs(set.c()(l)) : 0));
+      const Real entry = std::abs(M(i, l));
+      if (entry == 0) continue;
+      of_G += entry * extent[l];
+      of_c += entry * std::abs(set.c()(l));
       ++terms;
     }
-    radius(i) = terms * (roundoff<Scalar> * size + 2 * underflow<Scalar> * factors);
-    is_rounded = true;
+    const bool rounds_G = marks[i] > 0;
+    // A centre that adds less than the generators do is not worth the test.
+    const bool rounds_c =
+        (rounds_G && of_c <= of_G) || !is_exact_product(M, i, set.c().data(), image.c(i));
+    if (!rounds_G && !rounds_c) continue;
+    const Real size = (rounds_G ? of_G : 0) + (rounds_c ? of_c : 0);
+    if (image.error.is_zero()) image.error.radius.setZero(M.rows());
+    image.error.radius(i) = terms * (roundoff<Scalar> * size + 2 * underflow<Scalar> * factors);
   }
-  if (is_rounded) image.error.radius = std::move(radius);
   return image;
 }
 

@@ -1,0 +1,127 @@
+// A set that is computed when it is first read, from sets that may be waiting too.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <atomic>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <utility>
+
+#include "zonosmooth/detail/numeric/array.hpp"
+#include "zonosmooth/detail/numeric/ieee_mode.hpp"
+#include "zonosmooth/detail/sets/carried.hpp"
+#include "zonosmooth/detail/sets/packed_set.hpp"
+#include "zonosmooth/sets/constrained_zonotope.hpp"
+
+namespace zonosmooth::detail {
+
+/// Several threads may read one. A chain of them is computed and destroyed in a loop, as it can be
+/// too long for the stack.
+template <class Scalar>
+class DeferredSet final : public Proxy<Scalar> {
+  using Set = ConstrainedZonotope<Scalar>;
+  using Pointer = std::shared_ptr<DeferredSet>;
+
+ public:
+  /// Takes the enclosing sets of the operands. If there is only one, it is passed twice.
+  using Recipe = std::function<Set(const Set&, const Set&)>;
+
+  explicit DeferredSet(Set known)
+      : set_(std::make_unique<Set>(std::move(known))), is_known_(true), depth_(0) {}
+
+  DeferredSet(Recipe recipe, const Set& first) : recipe_(std::move(recipe)) { hold(0, first); }
+
+  DeferredSet(Recipe recipe, const Set& first, const Set& second)
+      : DeferredSet(std::move(recipe), first) {
+    hold(1, second);
+  }
+
+  ~DeferredSet() override {
+    Array<Pointer> orphans;
+    for (hand_over(orphans); !orphans.empty();) {
+      const Pointer last = std::move(orphans.back());
+      orphans.pop_back();
+      const std::lock_guard lock(last->mutex_);  // Orders this after other threads' last use.
+      last->hand_over(orphans);
+    }
+  }
+
+  const Set& set() override {
+    Array<Pointer> waiting;
+    while (!is_known_) {
+      if (Pointer operand = (waiting.empty() ? *this : *waiting.back()).compute()) {
+        waiting.push_back(std::move(operand));
+      } else if (!waiting.empty()) {
+        waiting.pop_back();
+      }
+    }
+    return *set_;
+  }
+
+  /// The length of the longest chain of recipes up to this one. It takes no account of which have
+  /// been computed, so that no result depends on what was asked before.
+  [[nodiscard]] int depth() const { return depth_; }
+
+ private:
+  struct Operand {
+    Pointer proxy;
+    std::optional<PackedSet<Scalar>> copy;  // Of a set that has no proxy.
+
+    /// Null if there is no such operand. A copy is unpacked into `room`.
+    const Set* set(std::optional<Set>& room) const {
+      if (copy) return &room.emplace(copy->unpacked());
+      return proxy ? proxy->set_.get() : nullptr;
+    }
+  };
+
+  void hold(std::size_t place, const Set& set) {
+    Operand& operand = operands_[place];
+    operand.proxy = std::static_pointer_cast<DeferredSet>(carried(set).proxy);
+    if (operand.proxy) {
+      depth_ = std::max(depth_, operand.proxy->depth() + 1);
+    } else {
+      operand.copy.emplace(set);
+    }
+  }
+
+  /// Computes the set and lets go of the operands, or returns one that must be computed first.
+  Pointer compute() {
+    const std::lock_guard lock(mutex_);
+    if (is_known_) return nullptr;
+    for (const Operand& operand : operands_) {
+      if (operand.proxy && !operand.proxy->is_known_) return operand.proxy;
+    }
+    const IeeeMode mode;
+    std::array<std::optional<Set>, 2> room;
+    const Set* const first = operands_[0].set(room[0]);
+    const Set* const second = operands_[1].set(room[1]);
+    set_ = std::make_unique<Set>(recipe_(*first, second != nullptr ? *second : *first));
+    is_known_ = true;
+    recipe_ = nullptr;
+    for (Operand& operand : operands_) {
+      operand.proxy = nullptr;
+      operand.copy.reset();
+    }
+    return nullptr;
+  }
+
+  /// Lets go of the operands, and lists those that nothing else holds.
+  void hand_over(Array<Pointer>& orphans) {
+    for (Operand& operand : operands_) {
+      Pointer proxy = std::move(operand.proxy);
+      if (proxy.use_count() == 1) orphans.push_back(std::move(proxy));
+    }
+  }
+
+  std::mutex mutex_;  // Guards the next three until is_known_, after which they are constant.
+  Recipe recipe_;
+  std::array<Operand, 2> operands_;
+  std::unique_ptr<const Set> set_;
+  std::atomic<bool> is_known_ = false;
+  int depth_ = 1;
+};
+
+}  // namespace zonosmooth::detail
