@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstdint>
 #include <cstring>
+#include <type_traits>
 
 // GCC for Windows does not align the stack for AVX.
 #if defined(__x86_64__) && !defined(_WIN32) && (defined(__clang__) || __GNUC__ >= 12)
@@ -44,13 +45,15 @@ struct Register {
 };
 
 #if defined(__SSE2__) || defined(__aarch64__)
-template <int Size>
-requires(Size % 2 == 0) struct Register<double, Size> {
+template <class Real, int Size>
+requires(!std::is_same_v<Real, long double> &&
+         Size * sizeof(Real) % 16 == 0) struct Register<Real, Size> {
 #ifdef ZONOSMOOTH_AVX2
-  using Type[[gnu::vector_size(Size % 4 == 0 ? 32 : 16)]] = double;
+  static constexpr int bytes = Size * sizeof(Real) % 32 == 0 ? 32 : 16;
 #else
-  using Type [[gnu::vector_size(16)]] = double;
+  static constexpr int bytes = 16;
 #endif
+  using Type [[gnu::vector_size(bytes)]] = Real;
 };
 #endif
 
@@ -86,7 +89,10 @@ class Pack {
   ZONOSMOOTH_INLINE Pack(Real value) {  // NOLINT(google-explicit-constructor): as in a formula
     Part part{value};
     if constexpr (width == 2) part = Part{value, value};
-    if constexpr (width == 4) part = __builtin_shufflevector(part, part, 0, 0, 0, 0);
+    if constexpr (width == 4 && sizeof(Part) == 16) part = Part{value, value, value, value};
+    if constexpr (width == 4 && sizeof(Part) == 32)
+      part = __builtin_shufflevector(part, part, 0, 0, 0, 0);
+    if constexpr (width == 8) part = __builtin_shufflevector(part, part, 0, 0, 0, 0, 0, 0, 0, 0);
     ZONOSMOOTH_UNROLLED for (int p = 0; p < parts; ++p) parts_.at[p] = part;
   }
   Pack(Real x, Real y) requires(Size == 2) : parts_{{x, y}} {}
@@ -146,6 +152,16 @@ class Pack {
   ZONOSMOOTH_ELEMENTWISE(larger, a < b ? b : a)
   ZONOSMOOTH_ELEMENTWISE(smaller, b < a ? b : a)
 #undef ZONOSMOOTH_ELEMENTWISE
+
+  /// x < y ? yes : no
+  ZONOSMOOTH_INLINE friend Pack if_less(const Pack& x, const Pack& y, const Pack& yes,
+                                        const Pack& no) {
+    Pack result;
+    ZONOSMOOTH_UNROLLED for (int p = 0; p < parts; ++p) {
+      result.parts_.at[p] = x.parts_.at[p] < y.parts_.at[p] ? yes.parts_.at[p] : no.parts_.at[p];
+    }
+    return result;
+  }
 
   ZONOSMOOTH_INLINE friend Pack absolute(const Pack& x) {
     Pack result;

@@ -21,18 +21,14 @@ class EnclosureFit {
  public:
   explicit EnclosureFit(int n) : n_(n) {}
 
-  /// Finds walls 2 i and 2 i + 1, along and against the direction. With `is_warm`, the facets that
-  /// held them last time are tried first.
-  [[gnu::noinline]] void measure(FacetLp<Real>& lp, int i, const Quad<Real>& direction,
-                                 bool is_warm) {
-    for (int w = 2 * i; w < 2 * i + 2; ++w) {
-      if (!is_warm) bases_[w] = {};
-      walls_[w] = lp.maximise((w == 2 * i ? Real{1} : Real{-1}) * direction, bases_[w]);
-      points_[w] = lp.point();
-    }
+  /// Finds walls 2 i and 2 i + 1, along and against row i. With `is_warm`, the facets that held
+  /// them last time are tried first.
+  void measure(FacetLp<Real>& lp, const Square<Real>& directions, bool is_warm = false) {
+    lp.enclose(directions, n_, walls_, is_warm);
+    for (int w = 0; w < 2 * n_; ++w) points_[w] = lp.point(w);
   }
 
-  /// Once all walls are measured, finds the likeness. If the set lies too obliquely between them,
+  /// Once the walls are measured, finds the likeness. If the set lies too obliquely between them,
   /// they are measured again, each pair parallel to the chords between the earlier ones (Betke and
   /// Henk's method). That fits any set to within a factor that depends on n alone.
   [[gnu::noinline]] void fit(FacetLp<Real>& lp, Real radius) {
@@ -42,7 +38,10 @@ class EnclosureFit {
     for (int i = 0; i < n_; ++i) {
       int longest = 0;
       for (int j = 1; j < n_; ++j) longest = free[j][j] > free[longest][longest] ? j : longest;
-      if (i > 0) measure(lp, i, (1 / one_norm(free[longest])) * free[longest], false);
+      if (i > 0) {
+        lp.enclose({{(1 / one_norm(free[longest])) * free[longest]}}, 1, walls_ + 2 * i);
+        for (int side = 0; side < 2; ++side) points_[2 * i + side] = lp.point(side);
+      }
       const Quad<Real>& direction = walls_[2 * i].normal;
       Quad<Real> chord = points_[2 * i] - points_[2 * i + 1];
       if (!(dot(chord, direction) > least_room())) chord = direction;
@@ -56,7 +55,7 @@ class EnclosureFit {
   [[nodiscard]] const Facet<Real>& wall(int w) const { return walls_[w]; }
   [[nodiscard]] const Likeness<Real>& likeness() const { return likeness_; }
 
-  /// The parallelotope, about the likeness's centre: middle() + sum t[i] edges()[i], |t[i]| <= 1.
+  /// The parallelotope, about the likeness's centre: sum t[i] edges()[i], |t - middle()|_inf <= 1.
   [[nodiscard]] const Quad<Real>& middle() const { return middle_; }
   [[nodiscard]] const Square<Real>& edges() const { return edges_; }
 
@@ -86,11 +85,10 @@ class EnclosureFit {
     for (int i = 0; i < n_; ++i) {
       normals[i] = walls_[2 * i].normal;
       half[i] = (room(walls_[2 * i]) + room(walls_[2 * i + 1])) / 2;
-      middle_[i] = room(walls_[2 * i]) - half[i];
+      middle_[i] = room(walls_[2 * i]) / half[i] - 1;
       least[i] = half[i] > 2 * least_room() ? Real{1} / 1024 : 1;
     }
     edges_ = transposed(near_inverse(normals, n_, epsilon<Real>));
-    middle_ = middle_ * edges_;
     for (int i = 0; i < n_; ++i) {
       edges_[i] = half[i] * edges_[i];
       normals[i] = (1 / half[i]) * normals[i];
@@ -111,7 +109,6 @@ class EnclosureFit {
   int n_;
   Facet<Real> walls_[2 * most_states];
   Quad<Real> points_[2 * most_states];
-  Basis bases_[2 * most_states];
   Real fuzz_ = 0;
   Likeness<Real> likeness_;
   Quad<Real> middle_;

@@ -43,7 +43,10 @@ class ExactStepper final : public Stepper<Real> {
     const Transition<Real>* transition = rows_.arrival(k + 1);
     if (transition == nullptr) return Outcome::failed;
     const Frame<Real>& frame = set.frame;
-    lp_.assign(set.facets, nullptr, frame.radius);
+    if (transition->keeps(0) || transition->keeps(1) || transition->keeps(2)) {
+      lp_.assign(set.facets, nullptr, frame.radius);
+      fit_.measure(lp_, frame.basis);
+    }
     for (int i = 0; i < n; ++i) {
       constants_[i] = transition->keeps(i) ? measure(set, i) : Interval<Real>{};
     }
@@ -66,25 +69,24 @@ class ExactStepper final : public Stepper<Real> {
       surface_.add_segment(generator, back_ * generator, frame.radius);
       if (is_too_large()) return Outcome::failed;
     }
-    for (Face<Real>& face : surface_.faces) {
-      if (face.is_wall || !take_image(face.facet, back_, map_.matrix, frame.radius))
+    const Real radius = frame.radius;
+    Facet<Real> box[2 * n];
+    bound_image<Real>(set, map_, n, tuning::loosest_exact_box, lp_, box);
+    for (Facet<Real>& side : box) widen(side, 1);
+    set.facets.assign(box, box + 2 * n);
+    if (!set.move_to(next, n)) return Outcome::failed;
+    // The readings cut the vertices first, so that only the faces that remain need to follow.
+    const int faces = surface_.faces.count();
+    const bool has_interior = cut_by_readings(set.frame, k + 1);
+    const int old_faces = surface_.compact(faces);
+    for (int f = 0; f < old_faces; ++f) {
+      Face<Real>& face = surface_.faces[f];
+      if (face.is_wall || !take_image(face.facet, back_, map_.matrix, radius))
         return Outcome::failed;
       widen(face.facet, 1);
     }
-    Facet<Real> box[2 * n];
-    for (int w = 0; w < 2 * n; ++w) {
-      const Quad<Real>& normal = set.facets[w].normal;
-      box[w] = bound_by_box(set.facets, normal * map_.matrix, n, frame.radius);
-      if (Basis basis; !(box[w].offset + dot(normal, map_.shift) < tuning::loosest_exact_box)) {
-        box[w] = lp_.maximise(normal * map_.matrix, basis);
-      }
-      box[w].normal = normal;
-      widen(box[w], 1);
-    }
-    set.facets.assign(box, box + 2 * n);
-    if (!set.move_to(next, n)) return Outcome::failed;
-    snap_normals(*transition, set.frame);
-    return correct(set, k + 1);
+    snap_normals(*transition, set.frame, old_faces);
+    return collect_faces(set, has_interior);
   }
 
   void turn(const StatePolytope<Real>& last) override {
@@ -118,6 +120,7 @@ class ExactStepper final : public Stepper<Real> {
 
   Outcome bound(const StatePolytope<Real>& set, bool is_smoothed, Interval<Real>* hulls) override {
     lp_.assign(set.facets, is_smoothed ? &message_ : nullptr, set.frame.radius);
+    fit_.measure(lp_, set.frame.basis);
     const Quad<Real> later_gaps = gaps_;
     for (int i = 0; i < n; ++i) {
       hulls[i] = constants_[i] = measure(set, i);
@@ -166,7 +169,7 @@ class ExactStepper final : public Stepper<Real> {
       face.facet.normal = face.facet.normal * map_.matrix;
       face = Face<Real>::from(face.facet, face.is_wall, frame.radius);
     }
-    snap_normals(transition, frame);
+    snap_normals(transition, frame, surface_.faces.count());
     if (one_norm(row_norms(back_)) < tuning::most_stretch) return true;
     // The vertices are now too far out to be of use, so the faces make them again.
     message_.clear();
@@ -180,14 +183,15 @@ class ExactStepper final : public Stepper<Real> {
   /// A face that bounds only states without noise, such as a bias, is parallel to the noise for
   /// ever. Rounding would tilt it, the dynamics would amplify the tilt, and the face would split
   /// without end. So a state's part in a normal is cleared where it is only rounding.
-  void snap_normals(const Transition<Real>& transition, const Frame<Real>& frame) {
+  void snap_normals(const Transition<Real>& transition, const Frame<Real>& frame, int faces) {
     const auto has_noise = [](const DenseRow<Real>& row) { return row.noise_size > 0; };
     if (transition.generators.empty() ||
         std::ranges::all_of(transition.rows, transition.rows + n, has_noise))
       return;
     const Square<Real> inverse = frame.inverse_basis(n);
     const Quad<Real> scales = row_norms(frame.basis);
-    for (Face<Real>& face : surface_.faces) {
+    for (int f = 0; f < faces; ++f) {
+      Face<Real>& face = surface_.faces[f];
       Facet<Real>& facet = face.facet;
       const Quad<Real> parts = facet.normal * inverse;
       int remaining = 0;
@@ -233,10 +237,9 @@ class ExactStepper final : public Stepper<Real> {
     facet.allowed += excused;
   }
 
-  /// The hull of state i over lp_, within what is known of it as a constant. Sets its gap.
+  /// The hull of state i between the walls, within what is known of it as a constant. Sets its gap.
   Interval<Real> measure(const StatePolytope<Real>& set, int i) {
     const Frame<Real>& frame = set.frame;
-    fit_.measure(lp_, i, frame.basis[i], false);
     const Facet<Real>& above = fit_.wall(2 * i);
     const Facet<Real>& below = fit_.wall(2 * i + 1);
     const Interval<Real> own = set.hull(i, above, below);
@@ -278,12 +281,13 @@ class ExactStepper final : public Stepper<Real> {
       if (f >= 2 * n && is_rough(inner_[f])) inner_[f].offset -= inner_[f].rounding - last_bits;
       inner_[f].rounding = 0;
     }
+    Facet<Real> walls[2 * n];
     lp_.assign(inner_, nullptr, frame.radius);
+    lp_.enclose(frame.basis, n, walls);
     for (int w = 0; w < 2 * n; ++w) {
       const int i = w / 2;
       const Real sign = w % 2 == 0 ? 1 : -1;
-      Basis basis;
-      const Facet<Real> reached = lp_.maximise(sign * frame.basis[i], basis);
+      const Facet<Real>& reached = walls[w];
       const Real end = sign * ((sign > 0 ? hulls[i].upper : hulls[i].lower) - frame.centre[i]);
       const Real lost =
           end - (reached.offset - reached.rounding) - last_bits_of(hulls[i], frame.reach()[i]);
@@ -347,10 +351,14 @@ class ExactStepper final : public Stepper<Real> {
     return true;
   }
 
-  /// Cuts by the readings of step k, and puts the faces after the set's box.
   Outcome correct(StatePolytope<Real>& set, int k) {
     const bool has_interior = cut_by_readings(set.frame, k);
     surface_.compact();
+    return collect_faces(set, has_interior);
+  }
+
+  /// Puts the faces after the set's box.
+  Outcome collect_faces(StatePolytope<Real>& set, bool has_interior) {
     const Real tip = surface_.measure_faces();
     // The box is no part of the surface, so a bound that rests on it must answer to the vertices.
     Quad<Real> highest = surface_.points[0];
@@ -369,7 +377,7 @@ class ExactStepper final : public Stepper<Real> {
     surface_.append_facets(set.facets);
     if (!has_interior) {
       lp_.assign(set.facets, &readings_, set.frame.radius);
-      fit_.measure(lp_, 0, Quad<Real>::axis(0), false);
+      fit_.measure(lp_, Square<Real>::identity(n));
       return lp_.is_empty() ? Outcome::empty : Outcome::failed;
     }
     spare_faces_ += mean_faces_ - surface_.faces.count();

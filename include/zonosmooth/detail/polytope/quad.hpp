@@ -6,6 +6,8 @@
 #include <cmath>
 #include <utility>
 
+#include "zonosmooth/detail/numeric/pair.hpp"
+
 namespace zonosmooth::detail::polytope {
 
 inline constexpr int most_states = 4;
@@ -24,27 +26,32 @@ struct Quad {
   Real operator[](int i) const { return at[i]; }
 
   friend Quad operator+(const Quad& a, const Quad& b) {
-    return {{a[0] + b[0], a[1] + b[1], a[2] + b[2], a[3] + b[3]}};
+    return join(a.low() + b.low(), a.high() + b.high());
   }
   friend Quad operator-(const Quad& a, const Quad& b) {
-    return {{a[0] - b[0], a[1] - b[1], a[2] - b[2], a[3] - b[3]}};
+    return join(a.low() - b.low(), a.high() - b.high());
   }
-  friend Quad operator*(Real s, const Quad& a) {
-    return {{s * a[0], s * a[1], s * a[2], s * a[3]}};
-  }
+  friend Quad operator*(Real s, const Quad& a) { return join(s * a.low(), s * a.high()); }
   void operator+=(const Quad& other) { *this = *this + other; }
   void operator-=(const Quad& other) { *this = *this - other; }
 
   friend Real dot(const Quad& a, const Quad& b) {
-    return (a[0] * b[0] + a[2] * b[2]) + (a[1] * b[1] + a[3] * b[3]);
+    return sum(a.low() * b.low() + a.high() * b.high());
   }
-  friend Quad absolute(const Quad& a) {
-    return {{std::abs(a[0]), std::abs(a[1]), std::abs(a[2]), std::abs(a[3])}};
-  }
-  friend Real one_norm(const Quad& a) {
-    return (std::abs(a[0]) + std::abs(a[2])) + (std::abs(a[1]) + std::abs(a[3]));
-  }
+  friend Quad absolute(const Quad& a) { return join(absolute(a.low()), absolute(a.high())); }
+  friend Real one_norm(const Quad& a) { return sum(absolute(a.low()) + absolute(a.high())); }
   friend Real two_norm(const Quad& a) { return std::sqrt(dot(a, a)); }
+
+ private:
+  // In pairs, which compilers do not find by themselves.
+  [[nodiscard]] Pair<Real> low() const { return Pair<Real>::load(at); }
+  [[nodiscard]] Pair<Real> high() const { return Pair<Real>::load(at + 2); }
+  static Quad join(Pair<Real> low, Pair<Real> high) {
+    Quad result;
+    low.store(result.at);
+    high.store(result.at + 2);
+    return result;
+  }
 };
 
 /// A matrix, by rows.

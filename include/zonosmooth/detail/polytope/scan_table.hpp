@@ -1,93 +1,81 @@
-// The innermost loop: which of many points lies farthest along a direction.
+// The innermost loop of the pruning: how far many points reach along a direction.
 #pragma once
+
+#include <algorithm>
 
 #include "zonosmooth/detail/numeric/array.hpp"
 #include "zonosmooth/detail/numeric/pack.hpp"
-#include "zonosmooth/detail/numeric/rounding.hpp"
 #include "zonosmooth/detail/polytope/quad.hpp"
 
 namespace zonosmooth::detail::polytope {
 
-/// Points of three to five coordinates, stored by coordinate in blocks that fill a register. Unused
-/// places hold the origin.
-template <class Real>
+using Point = Pack<float, most_states>;
+
+/// Points stored by coordinate, in blocks that fill a register. Unused places hold the origin.
 class ScanTable {
  public:
-  void reset(int width) {
-    width_ = width;
-    blocks_ = 0;
+  void clear() { blocks_ = 0; }
+
+  /// Makes room for so many points.
+  void grow_to(int count) {
+    const int blocks = (count + block - 1) / block;
+    if (blocks <= blocks_) return;
+    if (blocks * block > values_.count()) {
+      cells_.resize_to(2 * blocks * stride);
+      values_.resize_to(2 * blocks * block);
+    }
+    std::fill(cells_.data() + blocks_ * stride, cells_.data() + blocks * stride, 0.0F);
+    blocks_ = blocks;
   }
 
-  /// A fifth coordinate is `last`.
-  void set(int index, const Quad<Real>& point, Real last = 0) {
-    while (index >= blocks_ * block) add_block();
-    Real* const place = &cells_[(index >> 2) * stride + (index & 3)];
-    for (int j = 0; j < most_states; ++j) place[j * block] = point[j];
-    place[most_states * block] = last;
+  void set(unsigned index, const Point& point) {
+    float* const place = &cells_[index / block * stride + index % block];
+    ZONOSMOOTH_UNROLLED for (int j = 0; j < most_states; ++j) place[j * block] = point[j];
   }
 
-  /// The largest product of a point with (direction, -1), and zero if none is positive.
-  Real scan(const Quad<Real>& direction) {
-    return has_vector_unit_ ? scan_wide(direction) : scan_by<2>(direction);
+  /// The largest product of a point with the direction, and zero if none is positive.
+  float scan(const Point& direction) {
+    return has_vector_unit_ ? scan_wide(direction) : scan_by<block / 2>(direction);
   }
 
-  /// Of the last scan: the product of a point, and a point that has the largest, if it is positive.
-  [[nodiscard]] Real value(int index) const { return values_[index]; }
-  [[nodiscard]] int index_of(Real largest) const {
-    int index = 0;
-    for (int lane = 1; lane < block; ++lane) index = lanes_[lane] == largest ? lane : index;
-    int found = index;  // A search that stopped early would be mispredicted.
-    for (; index < blocks_ * block; index += block)
-      found = values_[index] == largest ? index : found;
-    return found;
-  }
+  /// The products of the last scan.
+  [[nodiscard]] const float* values() const { return values_.data(); }
 
  private:
-  static constexpr int block = 4;
-  static constexpr int stride = block * (most_states + 1);
+  static constexpr int block = 8;
+  static constexpr int stride = block * most_states;
 
-  [[gnu::noinline]] void add_block() {
-    if (++blocks_ * stride > cells_.count()) {
-      cells_.resize_to(2 * blocks_ * stride);
-      values_.resize_to(2 * blocks_ * block);
-    }
-    Real* const fresh = &cells_[(blocks_ - 1) * stride];
-    for (int i = 0; i < stride; i += 2) Pack<Real, 2>(Real{0}).store(fresh + i);
-  }
-
-  ZONOSMOOTH_VECTORISED Real scan_wide(const Quad<Real>& direction) {
+  ZONOSMOOTH_VECTORISED float scan_wide(const Point& direction) {
     return scan_by<block>(direction);
   }
 
   template <int Size>
-  ZONOSMOOTH_INLINE Real scan_by(const Quad<Real>& direction) {
-    using Lanes = Pack<Real, Size>;
-    const Lanes x = direction[0];
-    const Lanes y = direction[1];
-    const Lanes z = direction[2];
-    const Lanes w = direction[3];
-    const int width = width_;
-    for (int lane = 0; lane < block; lane += Size) {
-      Lanes best = Real{0};
-      const Real* cell = cells_.data() + lane;
-      Real* value = values_.data() + lane;
-      for (int left = blocks_; left > 0; --left, cell += stride, value += block) {
-        Lanes sum = x * Lanes::load(cell) + y * Lanes::load(cell + block) +
-                    z * Lanes::load(cell + 2 * block);
-        if (width > 3) sum += w * Lanes::load(cell + 3 * block);
-        if (width > 4) sum -= Lanes::load(cell + 4 * block);
-        sum.store(value);
+  ZONOSMOOTH_INLINE float scan_by(const Point& direction) {
+    using Value = Pack<float, Size>;
+    const Value x = direction[0];
+    const Value y = direction[1];
+    const Value z = direction[2];
+    const Value w = direction[3];
+    Value best = 0.0F;
+    const float* cell = cells_.data();
+    float* value = values_.data();
+    for (int left = blocks_; left > 0; --left, cell += stride, value += block) {
+      ZONOSMOOTH_UNROLLED for (int at = 0; at < block; at += Size) {
+        const Value sum = x * Value::load(cell + at) + y * Value::load(cell + at + block) +
+                          z * Value::load(cell + at + 2 * block) +
+                          w * Value::load(cell + at + 3 * block);
+        sum.store(value + at);
         best = larger(best, sum);
       }
-      best.store(lanes_ + lane);
     }
-    return std::max(std::max(lanes_[0], lanes_[1]), std::max(lanes_[2], lanes_[3]));
+    float values[Size];
+    best.store(values);
+    const Point four = larger(Point::load(values), Point::load(values + Size - 4));
+    return std::max(std::max(four[0], four[1]), std::max(four[2], four[3]));
   }
 
-  Array<Real> cells_;
-  Array<Real> values_;
-  Real lanes_[block]{};  ///< The largest value at each place in a block.
-  int width_ = 0;
+  Array<float> cells_;
+  Array<float> values_;
   int blocks_ = 0;
   bool has_vector_unit_ = has_vector_unit();
 };

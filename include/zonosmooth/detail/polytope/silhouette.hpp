@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 #include <utility>
 
 #include "zonosmooth/detail/polytope/frame.hpp"
@@ -53,7 +54,11 @@ class Silhouette {
     if (segments_.empty()) return;
     const int paired = std::min<int>(segments_.count(), tuning::paired_segments);
     const Array<Facet<Real>>& kept = pruner.kept();
-    list_faces(pruner, paired > 1);
+    if (n_ == 3) {
+      list_faces<3>(pruner);
+    } else {
+      list_faces<4>(pruner);
+    }
     slopes_.resize_to(segments_.count() * kept.count());
     for (int g = 0; g < segments_.count(); ++g) {
       Real* const s = slopes_.data() + g * kept.count();
@@ -62,11 +67,15 @@ class Silhouette {
         s[i] = dot(kept[i].normal, direction);
         if (std::abs(s[i]) < 16 * epsilon<Real>) s[i] = 0;
       }
+      int crossed = 0;
       for (const Face& ridge : ridges_) {
-        if (!(s[ridge.a] * s[ridge.b] < 0)) continue;
+        crossed_[crossed] = ridge;
+        crossed += s[ridge.a] * s[ridge.b] < 0 ? 1 : 0;
+      }
+      for (const auto& [a, b, c] : std::span(crossed_.data(), crossed_.data() + crossed)) {
         Combination<Real> sum(radius);
-        sum.add(std::abs(s[ridge.b]), kept[ridge.a]);
-        sum.add(std::abs(s[ridge.a]), kept[ridge.b]);
+        sum.add(std::abs(s[b]), kept[a]);
+        sum.add(std::abs(s[a]), kept[b]);
         facets.push_back(normalised(sum.along(sum.normal()), radius));
       }
       for (int other = 0; other < g && g < paired; ++other) {
@@ -90,45 +99,59 @@ class Silhouette {
   };
 
   void append_for_pair(const Array<Facet<Real>>& kept, const Real* s, const Real* t, Real radius,
-                       Array<Facet<Real>>& facets) const {
-    for (const auto& [a, b, c] : corners_) {
-      const Real first = s[b] * t[c] - s[c] * t[b];
-      const Real second = s[c] * t[a] - s[a] * t[c];
-      const Real third = s[a] * t[b] - s[b] * t[a];
-      if (!(std::min(first * second, first * third) > 0)) continue;
+                       Array<Facet<Real>>& facets) {
+    const auto weight = [&](int i, int j) { return s[i] * t[j] - s[j] * t[i]; };
+    int crossed = 0;
+    for (const Face& corner : corners_) {
+      const auto& [a, b, c] = crossed_[crossed] = corner;
+      crossed += std::min(weight(b, c) * weight(c, a), weight(b, c) * weight(a, b)) > 0 ? 1 : 0;
+    }
+    for (const auto& [a, b, c] : std::span(crossed_.data(), crossed_.data() + crossed)) {
       Combination<Real> sum(radius);
-      sum.add(std::abs(first), kept[a]);
-      sum.add(std::abs(second), kept[b]);
-      sum.add(std::abs(third), kept[c]);
+      sum.add(std::abs(weight(b, c)), kept[a]);
+      sum.add(std::abs(weight(c, a)), kept[b]);
+      sum.add(std::abs(weight(a, b)), kept[c]);
       facets.push_back(normalised(sum.along(sum.normal()), radius));
     }
   }
 
-  void list_faces(const Pruner<Real>& pruner, bool wants_corners) {
-    const auto& vertices = pruner.skeleton().vertices();
-    ridges_.clear();
-    corners_.clear();
-    if (n_ == 4) is_listed_.fill(Skeleton<Real>::pair_index(0, pruner.kept().count()) + 1);
-    for (int index = 0; index < vertices.count(); ++index) {
-      const auto& vertex = vertices[index];
-      if (!vertex.is_alive) continue;
+  /// Each face is written, and then counted or not: a branch would be mispredicted.
+  template <int N>
+  void list_faces(const Pruner<Real>& pruner) {
+    const Skeleton& skeleton = pruner.skeleton();
+    const int pairs = Skeleton::pair_index(0, pruner.kept().count());
+    // An edge is a ridge in three dimensions, and a corner in four.
+    Array<Face>& edges = N == 3 ? ridges_ : corners_;
+    Array<Face>& others = N == 3 ? corners_ : ridges_;
+    edges.resize_to(N * skeleton.vertex_count() / 2);
+    others.resize_to(N == 3 ? skeleton.vertex_count() : pairs + 1);
+    if (N == 4) is_new_.fill(pairs + 1, 1);
+    int edge_count = 0;
+    int other_count = 0;
+    for (int v = 0; v < skeleton.vertex_count(); ++v) {
+      if (!skeleton.vertex(v).is_alive) continue;
       int at[most_states] = {};  // Ascending, so any that were not kept come first.
-      for (int i = 0; i < n_; ++i) at[i] = pruner.place(vertex.facets[i]);
-      if (n_ == 3 && wants_corners && at[0] >= 0) corners_.push_back({at[0], at[1], at[2]});
-      for (int i = 0; i < n_; ++i) {
+      ZONOSMOOTH_UNROLLED for (int i = 0; i < N; ++i) at[i] =
+          pruner.place(skeleton.vertex(v).facet(i));
+      if (N == 3) {
+        others[other_count] = {at[0], at[1], at[2]};
+        other_count += at[0] >= 0 ? 1 : 0;
+      }
+      ZONOSMOOTH_UNROLLED for (int i = 0; i < N; ++i) {
         const Face edge{at[i < 1 ? 1 : 0], at[i < 2 ? 2 : 1], at[i < 3 ? 3 : 2]};
-        if (vertex.neighbours[i] > index && edge.a >= 0) {
-          if (n_ == 3) ridges_.push_back(edge);
-          if (n_ == 4 && wants_corners) corners_.push_back(edge);
-        }
-        for (int j = 0; j < i && n_ == 4; ++j) {
-          if (at[j] < 0) continue;
-          char& is_listed = is_listed_[Skeleton<Real>::pair_index(at[j], at[i])];
-          if (is_listed == 0) ridges_.push_back({at[j], at[i]});
-          is_listed = 1;
+        edges[edge_count] = edge;
+        edge_count += (skeleton.neighbour(v, i) > v ? 1 : 0) & (edge.a >= 0 ? 1 : 0);
+        for (int j = 0; j < i && N == 4; ++j) {
+          const int is_kept = at[j] >= 0 ? 1 : 0;
+          int& is_new = is_new_[is_kept * (1 + Skeleton::pair_index(at[j], at[i]))];
+          others[other_count] = {at[j], at[i]};
+          other_count += is_kept & std::exchange(is_new, 0);
         }
       }
     }
+    edges.resize_to(edge_count);
+    others.resize_to(other_count);
+    crossed_.resize_to(std::max(edge_count, other_count));
   }
 
   int n_;
@@ -136,8 +159,9 @@ class Silhouette {
   Array<int> chosen_;
   Array<Face> ridges_;   ///< Where two facets meet.
   Array<Face> corners_;  ///< Where three do.
-  Array<char> is_listed_;
-  Array<Real> slopes_;  ///< Of each facet along each direction.
+  Array<Face> crossed_;  ///< Those of either that lie on a silhouette.
+  Array<int> is_new_;    ///< For each pair of facets, after one entry for those that were not kept.
+  Array<Real> slopes_;   ///< Of each facet along each direction.
 };
 
 }  // namespace zonosmooth::detail::polytope

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "zonosmooth/detail/polytope/facet_lp.hpp"
 #include "zonosmooth/detail/polytope/frame.hpp"
 #include "zonosmooth/detail/polytope/start_box.hpp"
 
@@ -52,6 +53,24 @@ struct StatePolytope {
     return {add_down(frame.centre[i], -below.offset), add_up(frame.centre[i], above.offset)};
   }
 };
+
+/// The box of the image of a set, before its offsets are widened. The set's own box gives it, if
+/// that keeps within `loosest`.
+template <class Real>
+[[gnu::noinline]] void bound_image(const StatePolytope<Real>& set, const StepMap<Real>& map, int n,
+                                   Real loosest, FacetLp<Real>& lp, Facet<Real>* box) {
+  bool is_close = true;
+  for (int w = 0; w < 2 * n; ++w) {
+    const auto sign = static_cast<Real>(1 - 2 * (w % 2));
+    box[w] = bound_by_box(set.facets, sign * map.matrix[w / 2], n, set.frame.radius);
+    is_close = is_close && box[w].offset + sign * map.shift[w / 2] < loosest;
+  }
+  if (!is_close) {
+    lp.assign(set.facets, nullptr, set.frame.radius);
+    lp.enclose(map.matrix, n, box);
+  }
+  for (int w = 0; w < 2 * n; ++w) box[w].normal = set.facets[w].normal;
+}
 
 /// Makes a facet of z one of `matrix` z, with `back` about the matrix's inverse. False if the
 /// numbers are out of range.

@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 #include <utility>
 
 #include "zonosmooth/detail/numeric/array.hpp"
@@ -65,39 +66,42 @@ class Surface {
                                      Real radius) {
     const Quad<Real> unit = (1 / one_norm(direction)) * direction;
     values_.resize_to(faces.count());
+    sides_.resize_to(faces.count());
     for (int f = 0; f < faces.count(); ++f) {
-      const Real slope = dot(faces[f].facet.normal, unit);
-      values_[f] = std::abs(slope) > parallel ? slope : 0;
+      const Real slope = values_[f] = dot(faces[f].facet.normal, unit);
+      sides_[f] = (slope > parallel ? 1 : 0) - (slope < -parallel ? 1 : 0);
     }
     // A vertex goes forwards with the faces that do not face backwards. On the silhouette, a copy
     // of it goes backwards.
     const int count = points.count();
     forward_edges_.fill(count);
-    crossing_.clear();
+    int crossed = start_crossing();
     for (int e = 0; e < edges_.count(); ++e) {
-      const Edge& edge = edges_[e];
-      const int backward = (values_[edge.left] < 0 ? 1 : 0) + (values_[edge.right] < 0 ? 1 : 0);
-      const int weight =
-          backward < 2 && (backward == 0 || std::max(values_[edge.left], values_[edge.right]) > 0)
-              ? 1
-              : 0;
-      forward_edges_[edge.from] += weight;
-      forward_edges_[edge.to] += weight;
-      if (backward == 1) crossing_.push_back(e);
+      const auto [from, to, left, right] = edges_[e];
+      const int is_forward = sides_[left] + sides_[right] >= 0 ? 1 : 0;
+      crossing_[crossed] = e;
+      crossed += (sides_[left] < 0) != (sides_[right] < 0) ? 1 : 0;
+      forward_edges_[from] += is_forward;
+      forward_edges_[to] += is_forward;
     }
-    numbers_.resize_to(count);
-    for (int v = 0; v < count; ++v) numbers_[v] = v;
-    for (const int e : crossing_) {
-      for (const int v : {edges_[e].from, edges_[e].to}) {
-        // With one forward edge, that edge is parallel to the segment and only stretches.
-        if (numbers_[v] != v || forward_edges_[v] < 2) continue;
-        numbers_[v] = points.count();
-        points.push_back(points[v] - step);
-      }
+    const std::span<const int> silhouette(crossing_.data(), crossing_.data() + crossed);
+    numbers_.fill(count);
+    for (const int e : silhouette) numbers_[edges_[e].from] = numbers_[edges_[e].to] = 1;
+    points.resize_to(count + 2 * crossed + 1);
+    const Quad<Real> steps[2] = {Real{-1} * step, step};
+    int next = count;
+    for (int v = 0; v < count; ++v) {
+      // With one forward edge, that edge is parallel to the segment and only stretches.
+      const int is_forward = forward_edges_[v] >= 2 ? 1 : 0;
+      const int is_copied = numbers_[v] & is_forward;
+      const Quad<Real> point = points[v];
+      points[next] = point + steps[0];
+      points[v] = point + steps[is_forward];
+      numbers_[v] = is_copied * (next - v);
+      next += is_copied;
     }
-    for (int v = 0; v < count; ++v)
-      points[v] += (forward_edges_[v] < 2 ? Real{-1} : Real{1}) * step;
-    split_silhouette(count, radius);
+    points.resize_to(next);
+    split_silhouette(silhouette, count, radius);
   }
 
   /// The most that direction . z reaches.
@@ -120,38 +124,47 @@ class Surface {
     start_links(faces.count());
     faces.push_back(face);
     const Real beyond = level + fuzz;
+    numbers_.resize_to(count);
+    Array<int>& is_out = numbers_;
+    for (int v = 0; v < count; ++v) is_out[v] = values_[v] > beyond ? 1 : 0;
     int kept = 0;
-    for (Edge edge : edges_) {
-      const bool loses_start = values_[edge.from] > beyond;
-      bool stays = !loses_start;
-      if (loses_start != (values_[edge.to] > beyond)) {
-        if (loses_start) edge = edge.reversed();
-        const Real low = values_[edge.from];
-        stays = low < level - fuzz;
-        if (stays) {
-          const Real share = (level - low) / (values_[edge.to] - low);
-          points.push_back(points[edge.from] + share * (points[edge.to] - points[edge.from]));
-        }
-        edge.to = stays ? points.count() - 1 : edge.from;
-        add_link(edge.left, edge.to, edge.right, edge.to);
-      }
-      edges_[kept] = edge;
-      kept += stays ? 1 : 0;
+    int crossed = start_crossing();
+    for (const Edge edge : edges_) {
+      const int ends_out = is_out[edge.from] + is_out[edge.to];
+      edges_[crossing_[crossed] = kept] = edge;
+      crossed += ends_out & 1;
+      kept += 1 - (ends_out >> 1);
     }
     edges_.resize_to(kept);
+    bool has_stub = false;
+    for (int c = 0; c < crossed; ++c) {
+      Edge& edge = edges_[crossing_[c]];
+      edge = edge.reversed_if(is_out[edge.from]);
+      const Real low = values_[edge.from];
+      if (low < level - fuzz) {
+        const Real share = (level - low) / (values_[edge.to] - low);
+        points.push_back(points[edge.from] + share * (points[edge.to] - points[edge.from]));
+        edge.to = points.count() - 1;
+      } else {
+        edge.to = edge.from;
+        has_stub = true;
+      }
+      add_link(edge.left, edge.to, edge.right, edge.to);
+    }
+    if (has_stub) edges_.erase_if([](const Edge& edge) { return edge.from == edge.to; });
     for (const Link& link : links_)
       close_face(link.end_key, link.end, take_start(link.end_key), count);
-    for (int v = 0; v < count; ++v) {
-      if (values_[v] > beyond) points[v] = points[inside];  // Until `compact` drops it.
-    }
+    // Until `compact` drops them, the vertices outside repeat one inside.
+    for (int v = 0; v < count; ++v) points[v] = points[v + is_out[v] * (inside - v)];
     return true;
   }
 
-  /// Drops the faces and vertices that have no edge left.
-  [[gnu::noinline]] void compact() {
+  /// Drops the faces and vertices that have no edge left. Returns how many of the first so many
+  /// faces remain.
+  [[gnu::noinline]] int compact(int first_faces = 0) {
     numbers_.fill(points.count());
-    forward_edges_.fill(faces.count());
-    Array<int>& face_numbers = forward_edges_;
+    Array<int>& face_numbers = sides_;
+    face_numbers.fill(faces.count());
     for (const Edge& edge : edges_) {
       numbers_[edge.from] = numbers_[edge.to] = face_numbers[edge.left] = face_numbers[edge.right] =
           1;
@@ -162,6 +175,7 @@ class Surface {
       edge = {numbers_[edge.from], numbers_[edge.to], face_numbers[edge.left],
               face_numbers[edge.right]};
     }
+    return first_faces < face_numbers.count() ? face_numbers[first_faces] : faces.count();
   }
 
   /// All by which a face lies beyond any of its vertices is counted as its rounding, unless it is
@@ -207,7 +221,11 @@ class Surface {
     int left = 0;
     int right = 0;
 
-    [[nodiscard]] Edge reversed() const { return {to, from, right, left}; }
+    [[nodiscard]] Edge reversed_if(int flag) const {
+      const int along = flag * (to - from);
+      const int across = flag * (right - left);
+      return {from + along, to - along, left + across, right - across};
+    }
   };
 
   /// Where one chain ends and another starts. Under each key, as many start as end.
@@ -217,6 +235,11 @@ class Surface {
     int start = 0;
     int next = 0;  ///< Another link that starts under the same key.
   };
+
+  int start_crossing() {
+    if (crossing_.count() <= edges_.count()) crossing_.resize_to(edges_.count() + 1);
+    return 0;
+  }
 
   void start_links(int keys) {
     links_.clear();
@@ -233,14 +256,14 @@ class Surface {
   }
 
   /// Moves the backward edges to the copies of their vertices, and spans the gap that opens.
-  void split_silhouette(int old_points, Real radius) {
+  void split_silhouette(std::span<const int> silhouette, int old_points, Real radius) {
     start_links(old_points);
     added_.clear();
-    for (const int e : crossing_) {
+    for (const int e : silhouette) {
       Edge& edge = edges_[e];
-      if (values_[edge.left] < 0) edge = edge.reversed();
+      edge = edge.reversed_if(sides_[edge.left] < 0 ? 1 : 0);
       int middle = edge.left;  // A face that is parallel to the segment stretches.
-      if (values_[edge.left] > 0) {
+      if (sides_[edge.left] > 0) {
         Combination<Real> sum(radius);
         sum.add(-values_[edge.right], faces[edge.left].facet);
         sum.add(values_[edge.left], faces[edge.right].facet);
@@ -253,16 +276,16 @@ class Surface {
       add_link(edge.to, middle, edge.from, middle);
     }
     for (Edge& edge : edges_) {
-      const bool is_backward = values_[edge.right] < 0;
-      edge.from = is_backward ? numbers_[edge.from] : edge.from;
-      edge.to = is_backward ? numbers_[edge.to] : edge.to;
+      const int is_backward = sides_[edge.right] < 0 ? 1 : 0;
+      edge.from += is_backward * numbers_[edge.from];
+      edge.to += is_backward * numbers_[edge.to];
     }
     edges_.append(added_.begin(), added_.end());
     for (const Link& link : links_) {
       const int v = link.end_key;
       const int other = take_start(v);
-      if (numbers_[v] != v && other != link.end)
-        edges_.push_back({numbers_[v], v, link.end, other});
+      if (numbers_[v] != 0 && other != link.end)
+        edges_.push_back({v + numbers_[v], v, link.end, other});
     }
   }
 
@@ -271,7 +294,7 @@ class Surface {
     if (end == start) return;
     const int newest = faces.count() - 1;
     for (int e = 0; std::max(end, start) < old_points && e < edges_.count(); ++e) {
-      const Edge edge = edges_[e].right == face ? edges_[e].reversed() : edges_[e];
+      const Edge edge = edges_[e].reversed_if(edges_[e].right == face ? 1 : 0);
       if (edge.left != face || edge.from != start || edge.to != end) continue;
       edges_[e] = {start, end, newest, edge.right};
       return;
@@ -293,6 +316,7 @@ class Surface {
 
   Array<Edge> edges_;
   Array<Real> values_;  ///< Of the vertices along a normal, or of the normals along a segment.
+  Array<int> sides_;    ///< The signs of the latter.
   Array<int> numbers_;
   Array<int> forward_edges_;
   Array<int> crossing_;

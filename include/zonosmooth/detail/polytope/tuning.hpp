@@ -26,18 +26,18 @@ inline constexpr double cap_exponent = 0.4;
 
 /// Facets are taken in rounds, each down to this share of the last round's depth. That is nearly
 /// the greedy order, for about three scans of each facet.
-inline constexpr double depth_ratio = 0.5;
+inline constexpr float depth_ratio = 0.5F;
 
 /// A facet that cuts less than this share of the radius is dropped, even if there is room. Such
 /// facets cut only corners, and lose about 1% of a hull's width.
-inline constexpr double least_depth = 0.08;
+inline constexpr float least_depth = 0.08F;
 
 /// The noise along a facet counts as at least this share of the radius. Without a floor, a
 /// direction with no noise would take all the room.
-inline constexpr double least_noise = 0.0003;
+inline constexpr float least_noise = 0.0003F;
 
 /// Walls that only touch the set would take up room, so they are drawn this much too wide.
-inline constexpr double wall_padding = 1.25;
+inline constexpr float wall_padding = 1.25F;
 
 /// A set that fills less than this share of the space between its walls gets new ones.
 inline constexpr double least_fill = 0.03;

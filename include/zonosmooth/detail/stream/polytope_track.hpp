@@ -34,6 +34,7 @@ class PolytopeTrack final : public Track<Real> {
     bounded_step_ = -1;
     const int k = steps_;
     if (sets_.count() == k) sets_.push_back({});
+    if (arrivals_.count() == k) arrivals_.push_back({});
     Outcome outcome = Outcome::failed;
     if (k == 0) {
       const auto box = polytope::StartSearch<Real>(rows_).find(backlog.steps(), nullptr);
@@ -43,6 +44,7 @@ class PolytopeTrack final : public Track<Real> {
       sets_[k] = sets_[k - 1];
       outcome = stepper_.advance(sets_[k], k - 1);
     }
+    arrivals_[k] = stepper_.last_step();
     if (outcome == Outcome::done) outcome = stepper_.bound(sets_[k], false, newest_);
     if (outcome != Outcome::done) {
       stepper_.resume();
@@ -53,7 +55,6 @@ class PolytopeTrack final : public Track<Real> {
   }
 
   bool bound(Backlog<Real>& backlog, int k, Real tolerance) override {
-    rows_.forget();
     Interval<Real> hulls[polytope::most_states];
     if (k == steps_ - 1 && k == bounded_step_) {
       std::copy_n(newest_, n_, hulls);
@@ -61,7 +62,7 @@ class PolytopeTrack final : public Track<Real> {
       stepper_.turn(sets_[steps_ - 1]);
       Outcome outcome = Outcome::done;
       for (int step = steps_ - 2; step >= k && outcome == Outcome::done; --step) {
-        outcome = stepper_.retreat(sets_[step + 1], sets_[step].frame, step);
+        outcome = stepper_.retreat_by(arrivals_[step + 1], sets_[step + 1], sets_[step].frame);
       }
       if (outcome != Outcome::done || stepper_.bound(sets_[k], true, hulls) != Outcome::done) {
         return false;
@@ -72,7 +73,10 @@ class PolytopeTrack final : public Track<Real> {
   }
 
   Array<Slab<Real>> forget_before(int k) override {
-    for (int kept = k; kept < steps_; ++kept) std::swap(sets_[kept - k], sets_[kept]);
+    for (int kept = k; kept < steps_; ++kept) {
+      std::swap(sets_[kept - k], sets_[kept]);
+      std::swap(arrivals_[kept - k], arrivals_[kept]);
+    }
     steps_ -= k;
     bounded_step_ -= k;
     start_step_ = std::max(start_step_ - k, 0);
@@ -102,6 +106,7 @@ class PolytopeTrack final : public Track<Real> {
   polytope::CappedStepper<Real> stepper_{rows_};
   int steps_ = 0;
   Array<polytope::StatePolytope<Real>> sets_;     ///< Those past steps_ are kept for their memory.
+  Array<polytope::FramedStep<Real>> arrivals_;    ///< The step that led to each.
   Interval<Real> newest_[polytope::most_states];  ///< The filtered hulls of bounded_step_.
   int bounded_step_ = -1;
   int start_step_ = 0;  ///< The first set rests on the readings up to this step.
