@@ -8,6 +8,7 @@
 
 #include "zonosmooth/detail/lp/scaling.hpp"
 #include "zonosmooth/detail/lp/solver.hpp"
+#include "zonosmooth/detail/numeric/interval_arithmetic.hpp"
 #include "zonosmooth/detail/numeric/sums.hpp"
 #include "zonosmooth/detail/sets/carried.hpp"
 #include "zonosmooth/detail/sets/given_strips.hpp"
@@ -63,6 +64,8 @@ class SetSolver {
     }
     return size;
   }
+
+  static void close_ranges(Program<Real>& program, const Vector<Scalar>& reach);
 
   /// 1, or for a direction near overflow or underflow a power of two that divides it exactly.
   static Real unit_of(const VectorRef<Scalar>& direction) {
@@ -131,7 +134,41 @@ auto SetSolver<Scalar>::to_program(const ConstrainedZonotope<Scalar>& set,
   }
   program.rows.assign_transpose(columns, constraints + coordinates);
   guess_scales(program);
+  if (carried(set).reach.size() > 0) close_ranges(program, carried(set).reach);
   return program;
+}
+
+/// Replaces infinite ends by ones that the constraints imply: from the reach, and from each row
+/// that has only one variable of unknown size. The verifier then need not bound those variables,
+/// which can take a linear program each.
+template <class Scalar>
+void SetSolver<Scalar>::close_ranges(Program<Real>& program, const Vector<Scalar>& reach) {
+  Array<Real> size;
+  for (const Interval<Real>& range : program.bounds) size.push_back(magnitude(range));
+  for (int j = 0; j < reach.size(); ++j) size[j] = std::min<Real>(size[j], reach(j));
+  for (int i = 0; i < program.row_count(); ++i) {
+    PlainSum<Real> others;
+    others.add_product(add_up(std::abs(program.rhs[i]), program.slack[i]), 1);
+    Entry<Real> unknown;
+    int unknowns = 0;
+    for (const Entry<Real>& term : program.rows[i]) {
+      if (std::isinf(size[term.index])) {
+        unknown = term;
+        ++unknowns;
+      } else {
+        others.add_product(std::abs(term.value), size[term.index]);
+      }
+    }
+    if (unknowns == 1) size[unknown.index] = divide_up(others.upper(), std::abs(unknown.value));
+  }
+  for (int j = 0; j < size.count(); ++j) {
+    // Never attained, so that it adds no degenerate vertex. A far end would magnify dual errors.
+    const Real end = 2 * size[j] + program.scale[j];
+    auto& [lower, upper] = program.bounds[j];
+    if (!(end <= widest_scale_ratio<Real> * program.scale[j])) continue;
+    if (std::isinf(lower) && -end < upper) lower = -end;
+    if (std::isinf(upper) && end > lower) upper = end;
+  }
 }
 
 template <class Scalar>
