@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <array>
 #include <atomic>
-#include <functional>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -21,23 +20,13 @@ namespace zonosmooth::detail {
 /// Several threads may read one. A chain of them is computed and destroyed in a loop, as it can be
 /// too long for the stack.
 template <class Scalar>
-class DeferredSet final : public Proxy<Scalar> {
+class DeferredSet : public Proxy<Scalar> {
   using Set = ConstrainedZonotope<Scalar>;
   using Pointer = std::shared_ptr<DeferredSet>;
 
  public:
-  /// Takes the enclosing sets of the operands. If there is only one, it is passed twice.
-  using Recipe = std::function<Set(const Set&, const Set&)>;
-
-  explicit DeferredSet(Set known)
-      : set_(std::make_unique<Set>(std::move(known))), is_known_(true), depth_(0) {}
-
-  DeferredSet(Recipe recipe, const Set& first) : recipe_(std::move(recipe)) { hold(0, first); }
-
-  DeferredSet(Recipe recipe, const Set& first, const Set& second)
-      : DeferredSet(std::move(recipe), first) {
-    hold(1, second);
-  }
+  explicit DeferredSet(const Set& only) { hold(0, only); }
+  DeferredSet(const Set& first, const Set& second) : DeferredSet(first) { hold(1, second); }
 
   ~DeferredSet() override {
     Array<Pointer> orphans;
@@ -49,7 +38,7 @@ class DeferredSet final : public Proxy<Scalar> {
     }
   }
 
-  const Set& set() override {
+  const Set& set() final {
     Array<Pointer> waiting;
     while (!is_known_) {
       if (Pointer operand = (waiting.empty() ? *this : *waiting.back()).compute()) {
@@ -61,11 +50,14 @@ class DeferredSet final : public Proxy<Scalar> {
     return *set_;
   }
 
-  /// The length of the longest chain of recipes up to this one. It takes no account of which have
-  /// been computed, so that no result depends on what was asked before.
+  /// The length of the longest chain of operations up to this one. It takes no account of which
+  /// have been computed, so that no result depends on what was asked before.
   [[nodiscard]] int depth() const { return depth_; }
 
  private:
+  /// Takes the enclosing sets of the operands. If there is only one, it is passed twice.
+  [[nodiscard]] virtual Set apply(const Set& first, const Set& second) const = 0;
+
   struct Operand {
     Pointer proxy;
     std::optional<PackedSet<Scalar>> copy;  // Of a set that has no proxy.
@@ -98,9 +90,8 @@ class DeferredSet final : public Proxy<Scalar> {
     std::array<std::optional<Set>, 2> room;
     const Set* const first = operands_[0].set(room[0]);
     const Set* const second = operands_[1].set(room[1]);
-    set_ = std::make_unique<Set>(recipe_(*first, second != nullptr ? *second : *first));
+    set_ = std::make_unique<Set>(apply(*first, second != nullptr ? *second : *first));
     is_known_ = true;
-    recipe_ = nullptr;
     for (Operand& operand : operands_) {
       operand.proxy = nullptr;
       operand.copy.reset();
@@ -116,12 +107,28 @@ class DeferredSet final : public Proxy<Scalar> {
     }
   }
 
-  std::mutex mutex_;  // Guards the next three until is_known_, after which they are constant.
-  Recipe recipe_;
+  std::mutex mutex_;  // Guards the next two until is_known_, after which they are constant.
   std::array<Operand, 2> operands_;
   std::unique_ptr<const Set> set_;
   std::atomic<bool> is_known_ = false;
   int depth_ = 1;
+};
+
+template <class Scalar, class Recipe>
+class DeferredResult final : public DeferredSet<Scalar> {
+  using Set = ConstrainedZonotope<Scalar>;
+
+ public:
+  template <class... Sets>
+  explicit DeferredResult(Recipe&& recipe, const Sets&... operands)
+      : DeferredSet<Scalar>(operands...), recipe_(std::move(recipe)) {}
+
+ private:
+  [[nodiscard]] Set apply(const Set& first, const Set& second) const override {
+    return recipe_(first, second);
+  }
+
+  Recipe recipe_;
 };
 
 }  // namespace zonosmooth::detail

@@ -58,17 +58,18 @@ void adopt(ConstrainedZonotope<Scalar>& set, std::shared_ptr<Proxy<Scalar>> prox
 
 /// From now on the enclosing set of `other` answers for `set`.
 template <class Scalar>
-void give_proxy(ConstrainedZonotope<Scalar>& set, ConstrainedZonotope<Scalar> other) {
-  adopt<Scalar>(set, has_proxy(other) ? carried(other).proxy
-                                      : std::make_shared<DeferredSet<Scalar>>(std::move(other)));
+void give_proxy(ConstrainedZonotope<Scalar>& set, const ConstrainedZonotope<Scalar>& other) {
+  using Set = ConstrainedZonotope<Scalar>;
+  auto same = [](const Set& x, const Set&) { return x; };
+  adopt<Scalar>(set,
+                std::make_shared<DeferredResult<Scalar, decltype(same)>>(std::move(same), other));
 }
 
 /// From now on recipe(enclosing(operands)...) answers for `set`.
-template <class Scalar, class... Sets>
-void defer_proxy(ConstrainedZonotope<Scalar>& set, typename DeferredSet<Scalar>::Recipe recipe,
-                 const Sets&... operands) {
+template <class Scalar, class Recipe, class... Sets>
+void defer_proxy(ConstrainedZonotope<Scalar>& set, Recipe recipe, const Sets&... operands) {
   constexpr int most_waiting = 4096;  // So that a loop which asks nothing has bounded memory.
-  auto proxy = std::make_shared<DeferredSet<Scalar>>(std::move(recipe), operands...);
+  auto proxy = std::make_shared<DeferredResult<Scalar, Recipe>>(std::move(recipe), operands...);
   if (proxy->depth() <= most_waiting) {
     adopt<Scalar>(set, std::move(proxy));
   } else if (has_same_parameters(set, proxy->set())) {
@@ -112,7 +113,7 @@ auto with_proxies_now(const Operate& operate, const ConstrainedZonotope<Scalar>&
   auto enclosure = operate(enclosing(set));
   if (!has_proxy(set) || has_same_parameters(set, enclosing(set))) return enclosure;
   auto result = operate(set);
-  give_proxy(result, std::move(enclosure));
+  give_proxy(result, enclosure);
   return result;
 }
 
