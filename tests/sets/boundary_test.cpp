@@ -145,6 +145,37 @@ TEST(PointsOfASet, AreAcceptedIfItHasAnInterior) {
   }
 }
 
+TEST(PointsOfASet, AreAcceptedAfterRoundedSteps) {
+  Draws draws(35);
+  Set x = triangle();
+  for (int k = 0; k < 6; ++k) {
+    x = intersect_halfspaces(draws.matrix(2, 2) * x + diamond(), draws.matrix(1, 2), vec({1}));
+    expect_own_points_accepted(x, draws.vector(2), 1e-11);
+  }
+}
+
+TEST(PointsOfASet, StayAtAnExactVertex) {
+  EXPECT_EQ(support_point(box({-0.1, 0.3}, {0.7, 0.9}), vec({-1, 1})).value(), vec({-0.1, 0.9}));
+  EXPECT_EQ(support_point(triangle(), vec({1, 1})).value(), vec({4, 0}));
+}
+
+TEST(Witness, ProvesOnlyWhatTheFactorsHaveRoomFor) {
+  // xi_0 + xi_1 = 1 + excess, with both at most 1/2 + 2^-20, asked at xi = (1/2, 1/2).
+  const auto is_proved = [](double excess) {
+    const Set set(mat({{1, -1}}), vec({0}), mat({{1, 1}}), vec({1 + excess}),
+                  VectorXd::Constant(2, 0.5 + 0x1p-20));
+    detail::Array<double> halves;
+    halves.fill(2, 0.5);
+    detail::Witness<double> witness(set);
+    EXPECT_EQ(witness.place(halves), vec({0}));
+    EXPECT_EQ(witness.holds(), excess == 0);
+    return witness.holds_within(1, halves);
+  };
+  EXPECT_TRUE(is_proved(0));
+  EXPECT_TRUE(is_proved(0x1p-21));
+  EXPECT_FALSE(is_proved(0x1.001p-19));
+}
+
 TEST(OuterOutline, HoldsTheSetWithinItsTolerance) {
   Draws draws(34);
   const Set round = draws.set(2, 60, 10);

@@ -249,9 +249,9 @@ TEST(CarriedRounding, AWaitingSetKeepsNoReferenceToItsArguments) {
 }
 
 /// x[k + 1] = M x[k] + w, with w in a polytope and the first state cut at each step.
-std::vector<Set> steps_with_polytope_noise() {
+std::vector<Set> steps_with_polytope_noise(const Set& polytope = triangle()) {
   const MatrixXd M = mat({{0.6, -0.7}, {0.7, 0.6}});
-  const Set noise = mat({{0.3, 0.1}, {0, 0.7}}) * triangle();
+  const Set noise = mat({{0.3, 0.1}, {0, 0.7}}) * polytope;
   std::vector<Set> sets{noise};
   for (int k = 0; k < 12; ++k) {
     sets.push_back(intersect_halfspaces(M * sets.back() + noise, mat({{1, 0}}), vec({1})));
@@ -262,6 +262,17 @@ std::vector<Set> steps_with_polytope_noise() {
 TEST(CarriedRounding, PolytopeNoiseAddsNoConstraintsToTheProxy) {
   const Set last = steps_with_polytope_noise().back();
   EXPECT_EQ(detail::enclosing(last).constraint_count(), last.constraint_count());
+}
+
+TEST(CarriedRounding, HalfSpacesBoundAsTheirVerticesDo) {
+  const Set by_facets = steps_with_polytope_noise().back();
+  const Set by_vertices =
+      steps_with_polytope_noise(Set::from_vertices(mat({{0, 4, 0}, {0, 0, 2}}))).back();
+  Draws draws(24);
+  for (int trial = 0; trial < 20; ++trial) {
+    const VectorXd direction = draws.vector(2);
+    EXPECT_NEAR(support(by_facets, direction), support(by_vertices, direction), 1e-11);
+  }
 }
 
 TEST(CarriedRounding, AnswersDoNotDependOnWhoAsksFirst) {

@@ -2,14 +2,12 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <optional>
 
 #include "zonosmooth/detail/numeric/ieee_mode.hpp"
 #include "zonosmooth/detail/numeric/rounding.hpp"
 #include "zonosmooth/detail/sets/checks.hpp"
 #include "zonosmooth/detail/sets/inner_point.hpp"
-#include "zonosmooth/detail/sets/set_solver.hpp"
 #include "zonosmooth/sets/queries.hpp"
 
 namespace zonosmooth {
@@ -34,10 +32,7 @@ std::optional<Vector<Scalar>> support_point(const ConstrainedZonotope<Scalar>& s
                                             const VectorRef<Scalar>& direction) {
   const detail::IeeeMode mode;
   detail::require_vector_of(set, "direction", direction);
-  detail::SetSolver<Scalar> solver(set);
-  const std::optional<Vector<Scalar>> start = solver.point();
-  if (!start || std::isinf(solver.support(direction))) return std::nullopt;
-  return detail::accepted_point(set, solver, *start);
+  return detail::accepted_point(set, direction);
 }
 
 /// Some point of the set, if one is found. `contains` accepts it if the set has an interior. To

@@ -11,6 +11,7 @@
 #include "zonosmooth/core/matrix.hpp"
 #include "zonosmooth/detail/sets/set_builder.hpp"
 #include "zonosmooth/detail/sets/set_solver.hpp"
+#include "zonosmooth/detail/sets/witness.hpp"
 #include "zonosmooth/sets/constrained_zonotope.hpp"
 #include "zonosmooth/sets/queries.hpp"
 
@@ -80,24 +81,60 @@ class InscribedSimplex {
   Vector<Scalar> unit_;
 };
 
-/// The solver's last point, moved towards the interior of the set until `contains` accepts it. If
-/// the set has no interior, or none that holds a Scalar, it stays where it is. `other` is any point
-/// of the set.
+/// The point of the factors `best`, or one a little towards the solver's minimiser of `direction`
+/// and the factors `other`, if a witness proves it inside. That spares `contains` a tie, which it
+/// would settle in exact arithmetic.
+template <class Scalar, class Real>
+std::optional<Vector<Scalar>> witnessed_point(const ConstrainedZonotope<Scalar>& set,
+                                              SetSolver<Scalar>& solver,
+                                              const VectorRef<Scalar>& direction,
+                                              const Array<Real>& best, const Array<Real>& other) {
+  constexpr Index most_rows = 500;  // The proof takes cubic time.
+  const ConstrainedZonotope<Scalar>& whole = enclosing(set);
+  const auto is_allowed = [&](const Vector<Scalar>& x) {
+    return x.allFinite() && !breaks_given_strip(set, x);
+  };
+  Witness<Scalar> witness(whole);
+  if (const Vector<Scalar>& x = witness.place(best); witness.holds() && is_allowed(x)) return x;
+  if (whole.dimension() + whole.constraint_count() > most_rows) return std::nullopt;
+
+  const Array<Real>& opposite = solver.maximiser(-direction) ? *solver.factors() : other;
+  Array<Real> moved = best;
+  // The last share covers the simplex's own residuals in a large program.
+  constexpr Real last_bit = epsilon<Scalar>;
+  for (const Real share : {16 * last_bit, 256 * last_bit, 4096 * epsilon<Real>}) {
+    for (int j = 0; j < moved.count(); ++j) {
+      moved[j] = best[j] + share * ((opposite[j] + other[j]) / 2 - best[j]);
+    }
+    const Vector<Scalar>& x = witness.place(moved);
+    if (witness.holds_within(4 * share, solver.scales()) && is_allowed(x)) return x;
+  }
+  return std::nullopt;
+}
+
+/// A maximiser of `direction`, moved towards the interior of the set until `contains` accepts it.
+/// If the set has no interior, or none that holds a Scalar, it stays where it is.
 template <class Scalar>
 std::optional<Vector<Scalar>> accepted_point(const ConstrainedZonotope<Scalar>& set,
-                                             SetSolver<Scalar>& solver,
-                                             const Vector<Scalar>& other) {
-  std::optional<Vector<Scalar>> point = solver.point();
-  if (!point || !point->allFinite() || contains(set, *point)) return point;
+                                             const VectorRef<Scalar>& direction) {
+  SetSolver<Scalar> solver(set);
+  const std::optional<Vector<Scalar>> other = solver.point();
+  if (!other) return std::nullopt;
+  const Array<Working<Scalar>> first = *solver.factors();
+  std::optional<Vector<Scalar>> point = solver.maximiser(direction);
+  if (!point || !point->allFinite()) return point;
+  const Array<Working<Scalar>> best = *solver.factors();
+  if (auto proved = witnessed_point(set, solver, direction, best, first)) return proved;
+  if (contains(set, *point)) return point;
   // Most chords run through the interior, which spares the search for a centre.
-  const Vector<Scalar> nudged = *point + 256 * epsilon<Scalar> * (other - *point);
+  const Vector<Scalar> nudged = *point + 256 * epsilon<Scalar> * (*other - *point);
   if (nudged != *point && nudged.allFinite() && contains(set, nudged)) return nudged;
 
   const ConstrainedZonotope<Scalar>& whole = enclosing(set);
-  const ConstrainedZonotope<Scalar> part = part_around(whole, *solver.factors(), solver.scales());
+  const ConstrainedZonotope<Scalar> part = part_around(whole, best, solver.scales());
   Vector<Scalar> unit = Vector<Scalar>::Zero(set.dimension());
   for (int j = 0; j < part.generator_count(); ++j) {
-    const auto size = static_cast<Scalar>(std::abs((*solver.factors())[j]) + solver.scales()[j]);
+    const auto size = static_cast<Scalar>(std::abs(best[j]) + solver.scales()[j]);
     unit += std::min(size, magnitude(part.factor_bounds()[j])) * part.G().col(j).cwiseAbs();
   }
   const std::optional<Vector<Scalar>> centre = InscribedSimplex<Scalar>(part, unit).centre();
