@@ -165,6 +165,27 @@ TEST(PolytopeEngine, GivesUpEarlyWhereFacetsMultiply) {
   EXPECT_LT(reached, 0.05);
 }
 
+// Three noises make so many deep facets that they alone could fill the cap.
+TEST(PolytopeEngine, KeepsTheNewestReadingsUnderTheCap) {
+  const Model model{.A = MatrixXd{{-0.39, -0.65, -0.12, 0.21},
+                                  {0.56, 0.05, -0.27, -0.38},
+                                  {0.37, 0.8, 0.13, -0.6},
+                                  {-0.47, 0.78, 0.1, -0.85}},
+                    .E = MatrixXd{{0.41, 0.83, -1.64},
+                                  {-0.26, -0.98, -0.17},
+                                  {-1.29, 0.02, -0.04},
+                                  {-0.3, -1.05, -0.4}},
+                    .C = MatrixXd{{-0.08, -1.16, -0.63, -0.49}, {-0.71, 0.55, -0.06, -0.59}},
+                    .process_noise = ball(3, 1),
+                    .measurement_noise = ball(2, 1)};
+  const DrawnLog log = simulate(model, VectorXd::Zero(4), 100);
+  const std::optional<Bounds> bounds = log.by_polytopes(Horizon::smoother, Mode::fast);
+  ASSERT_TRUE(bounds && !bounds->conflict);
+  const Comparison found = compare(log, *bounds, log.by_windows(Horizon::smoother), 0);
+  EXPECT_LT(found.inside, 1e-7);
+  EXPECT_LT(found.width, 1.05);
+}
+
 TEST(PolytopeEngine, StopsWhenAsked) {
   const DrawnLog log = biased_speed(600);
   auto request = log.asking(Horizon::smoother, Mode::exact);

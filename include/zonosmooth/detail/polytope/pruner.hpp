@@ -65,7 +65,8 @@ class Pruner {
     const Square<Real> axes = transposed(fit.likeness().axes);
     float least = 1;
     int count = 0;
-    for (int i = 0; i < facets.count(); ++i) {
+    // The newest first, so that no reading waits until the cap is reached.
+    for (int i = facets.count() - 1; i >= 0; --i) {
       const Quad<Real>& normal = facets[i].normal;
       const Quad<Real> slopes = normal * edges;
       const Real scale = 1 / one_norm(slopes);

@@ -28,8 +28,8 @@ class ScanTable {
     blocks_ = blocks;
   }
 
-  void set(unsigned index, const Point& point) {
-    float* const place = &cells_[index / block * stride + index % block];
+  void set(int index, const Point& point) {
+    float* const place = &cells_[(index >> 3) * stride + (index & 7)];
     ZONOSMOOTH_UNROLLED for (int j = 0; j < most_states; ++j) place[j * block] = point[j];
   }
 

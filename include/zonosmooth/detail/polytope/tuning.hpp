@@ -8,7 +8,7 @@ namespace zonosmooth::detail::polytope::tuning {
 /// The most facets that a list keeps if it is renewed at every step. More gain about
 /// 1% of width at most on quick systems.
 inline constexpr int cap_for_three = 18;
-inline constexpr int cap_for_four = 30;
+inline constexpr int cap_for_four = 36;
 
 /// A list is renewed once the noise since the last renewal adds up to this share of the set's
 /// radius. New facets need some noise to tell them from their parents, so sooner is no tighter.
@@ -29,8 +29,8 @@ inline constexpr double cap_exponent = 0.4;
 inline constexpr float depth_ratio = 0.5F;
 
 /// A facet that cuts less than this share of the radius is dropped, even if there is room. Such
-/// facets cut only corners, and lose about 1% of a hull's width.
-inline constexpr float least_depth = 0.08F;
+/// facets cut only corners, and mostly lose under 1% of a hull's width.
+inline constexpr float least_depth = 0.035F;
 
 /// The noise along a facet counts as at least this share of the radius. Without a floor, a
 /// direction with no noise would take all the room.
