@@ -12,6 +12,8 @@
 
 #include "zonosmooth/detail/lp/tolerances.hpp"
 #include "zonosmooth/detail/polytope/enclosure_fit.hpp"
+#include "zonosmooth/detail/polytope/hull_gap.hpp"
+#include "zonosmooth/detail/polytope/snapping.hpp"
 #include "zonosmooth/detail/polytope/stepper.hpp"
 #include "zonosmooth/detail/polytope/surface.hpp"
 
@@ -85,7 +87,7 @@ class ExactStepper final : public Stepper<Real> {
         return Outcome::failed;
       widen(face.facet, 1);
     }
-    snap_normals(*transition, set.frame, old_faces);
+    snap_normals(*transition, set.frame, constants_, surface_.faces.data(), old_faces);
     return collect_faces(set, has_interior);
   }
 
@@ -126,7 +128,7 @@ class ExactStepper final : public Stepper<Real> {
       hulls[i] = constants_[i] = measure(set, i);
       if (lp_.is_empty() || hulls[i].lower > hulls[i].upper) return Outcome::empty;
     }
-    count_inner_faces(set, is_smoothed, hulls);
+    count_inner_faces(set, is_smoothed ? &message_ : nullptr, hulls, gaps_);
     for (int i = 0; i < n && is_smoothed; ++i) {
       // Going back, a constant has the hull of the later step, and so no more than its gap.
       if (is_inherited_[i]) gaps_[i] = std::min(gaps_[i], later_gaps[i]);
@@ -169,7 +171,7 @@ class ExactStepper final : public Stepper<Real> {
       face.facet.normal = face.facet.normal * map_.matrix;
       face = Face<Real>::from(face.facet, face.is_wall, frame.radius);
     }
-    snap_normals(transition, frame, surface_.faces.count());
+    snap_normals(transition, frame, constants_, surface_.faces.data(), surface_.faces.count());
     if (one_norm(row_norms(back_)) < tuning::most_stretch) return true;
     // The vertices are now too far out to be of use, so the faces make them again.
     message_.clear();
@@ -178,52 +180,6 @@ class ExactStepper final : public Stepper<Real> {
     const bool has_interior = cut_by(message_, frame.radius);
     surface_.compact();
     return has_interior;
-  }
-
-  /// A face that bounds only states without noise, such as a bias, is parallel to the noise for
-  /// ever. Rounding would tilt it, the dynamics would amplify the tilt, and the face would split
-  /// without end. So a state's part in a normal is cleared where it is only rounding.
-  void snap_normals(const Transition<Real>& transition, const Frame<Real>& frame, int faces) {
-    const auto has_noise = [](const DenseRow<Real>& row) { return row.noise_size > 0; };
-    if (transition.generators.empty() ||
-        std::ranges::all_of(transition.rows, transition.rows + n, has_noise))
-      return;
-    const Square<Real> inverse = frame.inverse_basis(n);
-    const Quad<Real> scales = row_norms(frame.basis);
-    for (int f = 0; f < faces; ++f) {
-      Face<Real>& face = surface_.faces[f];
-      Facet<Real>& facet = face.facet;
-      const Quad<Real> parts = facet.normal * inverse;
-      int remaining = 0;
-      int state = 0;
-      for (int i = 0; i < n; ++i) {
-        const Real size = std::abs(parts[i]) * scales[i];
-        if (size < Tolerances<Real>::singular) {
-          facet.normal -= parts[i] * frame.basis[i];
-          facet.add_margin((2 * size + epsilon<Real>)*frame.radius +
-                           epsilon<Real> * std::abs(facet.offset));
-        } else {
-          ++remaining;
-          state = i;
-        }
-      }
-      if (remaining == 1 && !face.is_wall) shed_margins(facet, frame, state, parts[state] > 0);
-    }
-  }
-
-  /// A facet along a constant state need not lie beyond that state's hull, which gathers no
-  /// margins.
-  void shed_margins(Facet<Real>& facet, const Frame<Real>& frame, int i, bool is_upper) const {
-    const Real sign = is_upper ? 1 : -1;
-    const Real end = is_upper ? constants_[i].upper : -constants_[i].lower;
-    Combination<Real> sum(frame.radius);
-    sum.add(1, normalised<Real>({sign * frame.basis[i], add_up(end, -sign * frame.centre[i])},
-                                frame.radius));
-    const Real offset = sum.along(facet.normal).offset;
-    const Real margins = facet.rounding + facet.allowed;
-    if (!(offset < facet.offset && margins > 0)) return;
-    const Real share = std::max(Real{0}, 1 - (facet.offset - offset) / margins);
-    facet = {facet.normal, offset, share * facet.rounding, share * facet.allowed};
   }
 
   /// Rounding within the last place of an equation's terms counts with the allowance, as it does in
@@ -239,60 +195,12 @@ class ExactStepper final : public Stepper<Real> {
 
   /// The hull of state i between the walls, within what is known of it as a constant. Sets its gap.
   Interval<Real> measure(const StatePolytope<Real>& set, int i) {
-    const Frame<Real>& frame = set.frame;
     const Facet<Real>& above = fit_.wall(2 * i);
     const Facet<Real>& below = fit_.wall(2 * i + 1);
     const Interval<Real> own = set.hull(i, above, below);
     const Interval<Real> hull = meet(own, constants_[i]);
-    const Real width = hull.upper - hull.lower;
-    const Real reach = frame.reach()[i];
-    const Real last_bits = last_bits_of(hull, reach);
-    const Real doubt = Tolerances<Real>::optimality * reach;  // The program's own tolerance.
-    const Real owed =
-        above.allowed + below.allowed - (own.upper - hull.upper) - (hull.lower - own.lower);
-    const Real lost = std::max(above.rounding - (own.upper - hull.upper),
-                               below.rounding - (hull.lower - own.lower)) +
-                      doubt - last_bits;
-    const Real total = std::max(lost, Real{0}) + reported_loss(owed, width, last_bits);
-    gaps_[i] = total <= 0 ? 0 : total < width ? total / width : infinity<Real>;
+    gaps_[i] = gap_of(hull, own, above, below, set.frame.reach()[i]);
     return hull;
-  }
-
-  /// What the gap forgives. A set far smaller than its frame has lost digits that the windows keep.
-  static Real last_bits_of(const Interval<Real>& hull, Real reach) {
-    return Tolerances<Real>::feasibility * std::min(reach, 1024 * (hull.upper - hull.lower)) +
-           4 * epsilon<Real> * magnitude(hull) + 4 * least_scale<Real>;
-  }
-
-  /// A face with no weight in a bound may still cut the attained set there, by its rounding. Where
-  /// that is more than the last bits, the program is solved again with the faces moved in.
-  void count_inner_faces(const StatePolytope<Real>& set, bool is_smoothed,
-                         const Interval<Real>* hulls) {
-    const Frame<Real>& frame = set.frame;
-    const Real last_bits = Tolerances<Real>::feasibility * frame.radius;
-    const auto is_rough = [&](const Facet<Real>& facet) { return facet.rounding > last_bits; };
-    if (std::ranges::none_of(set.facets.begin() + 2 * n, set.facets.end(), is_rough) &&
-        !(is_smoothed && std::ranges::any_of(message_, is_rough))) {
-      return;
-    }
-    inner_ = set.facets;
-    if (is_smoothed) inner_.append(message_.begin(), message_.end());
-    for (int f = 0; f < inner_.count(); ++f) {
-      if (f >= 2 * n && is_rough(inner_[f])) inner_[f].offset -= inner_[f].rounding - last_bits;
-      inner_[f].rounding = 0;
-    }
-    Facet<Real> walls[2 * n];
-    lp_.assign(inner_, nullptr, frame.radius);
-    lp_.enclose(frame.basis, n, walls);
-    for (int w = 0; w < 2 * n; ++w) {
-      const int i = w / 2;
-      const Real sign = w % 2 == 0 ? 1 : -1;
-      const Facet<Real>& reached = walls[w];
-      const Real end = sign * ((sign > 0 ? hulls[i].upper : hulls[i].lower) - frame.centre[i]);
-      const Real lost =
-          end - (reached.offset - reached.rounding) - last_bits_of(hulls[i], frame.reach()[i]);
-      if (lost > 0) gaps_[i] = std::max(gaps_[i], lost / (hulls[i].upper - hulls[i].lower));
-    }
   }
 
   /// From the scatter of the vertices, which reach about two standard deviations.
@@ -397,9 +305,8 @@ class ExactStepper final : public Stepper<Real> {
   Quad<Real> last_place_;
   Array<Facet<Real>> readings_;
   Array<Facet<Real>> message_;
-  Array<Facet<Real>> inner_;
-  Interval<Real>
-      constants_[n];  ///< A state that never changes keeps its hull, with no new rounding.
+  /// A state that never changes keeps its hull, with no new rounding.
+  Interval<Real> constants_[n];
   bool is_inherited_[n]{};
   Quad<Real> gaps_;
 };
