@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstdint>
 #include <cstring>
+#include <limits>
 #include <type_traits>
 
 // GCC for Windows does not align the stack for AVX.
@@ -171,7 +172,8 @@ class Pack {
         result.parts_.at[p] = std::abs(a);
       } else {
         using Bits = decltype(a < Part{});
-        result.parts_.at[p] = reinterpret_cast<Part>(reinterpret_cast<Bits>(a) & INT64_MAX);
+        constexpr auto mask = std::numeric_limits<std::decay_t<decltype(Bits{}[0])>>::max();
+        result.parts_.at[p] = reinterpret_cast<Part>(reinterpret_cast<Bits>(a) & mask);
       }
     }
     return result;

@@ -59,8 +59,8 @@ class CappedStepper final : public Stepper<Real> {
     next_ = {successor(*transition, rows_.log, k, set.frame.centre, n_),
              transition->matrix * set.frame.basis};
     if (!step_.map.assign(*transition, rows_.log, k, set.frame, next_, n_, true)) {
-      step_.map.generators
-          .clear();  // The matrix is singular, so the noise has no place in this frame.
+      // The matrix is singular, so the noise has no place in this frame.
+      step_.map.generators.clear();
       step_.map.error = Quad<Real>::axis(0);
       forward_.is_due = true;
     }

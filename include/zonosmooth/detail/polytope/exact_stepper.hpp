@@ -71,7 +71,7 @@ class ExactStepper final : public Stepper<Real> {
       surface_.add_segment(generator, back_ * generator, frame.radius);
       if (is_too_large()) return Outcome::failed;
     }
-    const Real radius = frame.radius;
+    const Real old_radius = frame.radius;
     Facet<Real> box[2 * n];
     bound_image<Real>(set, map_, n, tuning::loosest_exact_box, lp_, box);
     for (Facet<Real>& side : box) widen(side, 1);
@@ -83,7 +83,7 @@ class ExactStepper final : public Stepper<Real> {
     const int old_faces = surface_.compact(faces);
     for (int f = 0; f < old_faces; ++f) {
       Face<Real>& face = surface_.faces[f];
-      if (face.is_wall || !take_image(face.facet, back_, map_.matrix, radius))
+      if (face.is_wall || !take_image(face.facet, back_, map_.matrix, old_radius))
         return Outcome::failed;
       widen(face.facet, 1);
     }

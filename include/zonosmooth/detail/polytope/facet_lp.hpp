@@ -36,8 +36,8 @@ class FacetLp {
   }
 
   /// Proves bounds along and against each of the first `count` rows, as walls 2 i and 2 i + 1. With
-  /// `is_warm`, the facets that held them last time are tried first. Unless a basis is optimal, all
-  /// of its bound counts as rounding.
+  /// `is_warm`, the facets that held them last time are tried first. Unless a basis is optimal, the
+  /// rounding of its bound is unknown.
   [[gnu::noinline]] void enclose(const Square<Real>& directions, int count, Facet<Real>* walls,
                                  bool is_warm = false) {
     FacetLists<Real> lists{{first_->data()}, {first_->count()}};

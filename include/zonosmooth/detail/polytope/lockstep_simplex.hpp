@@ -1,11 +1,13 @@
 // The dual simplex method over a list of facets, for eight directions at once.
 //
 // One such program is a short chain of dependent steps, on which a processor mostly waits. So each
-// direction takes one place in the vector registers, and all pivot together, without a branch.
-// No bound rests on it: it only proposes bases and weights.
+// direction takes one place in the vector registers, and all pivot together.
+// No bound rests on it, since it only proposes bases and weights. The gap trusts `is_optimal`,
+// which takes the facets to be finite.
 #pragma once
 
 #include <algorithm>
+#include <type_traits>
 
 #include "zonosmooth/detail/numeric/pack.hpp"
 #include "zonosmooth/detail/polytope/facet.hpp"
@@ -72,6 +74,9 @@ class LockstepSimplex {
  private:
   static constexpr int places = 2 * most_states;
 
+  /// How many programs pivot together where there are no wide registers.
+  static constexpr int narrow = std::is_same_v<Real, long double> ? 1 : 2;
+
   /// A solve takes about twice as many pivots as there are states. This only ends a cycle.
   static constexpr int most_pivots = 64;
 
@@ -99,14 +104,22 @@ class LockstepSimplex {
         point_[i][w] = sign * lists_.facets[0][place].offset;
       }
       staleness_[w] = 0;
+      is_at_rest_[w] = false;
     }
   }
 
   /// Brings in the most violated facets, or else those of entering_. False if no program moves.
   bool pivot(bool is_searching) {
-    if (has_vector_unit_) return pivot_wide(is_searching);
+    if constexpr (narrow > 1) {
+      if (has_vector_unit_) return pivot_wide(is_searching);
+    }
     bool has_moved = false;
-    for (int w = 0; w < programs_; w += 2) has_moved = pivot_at<2>(w, is_searching) || has_moved;
+    for (int w = 0; w < programs_; w += narrow) {
+      if (is_at_rest_[w]) continue;
+      const bool moves = pivot_at<narrow>(w, is_searching);
+      is_at_rest_[w] = is_searching && !moves;
+      has_moved = has_moved || moves;
+    }
     return has_moved;
   }
 
@@ -231,6 +244,7 @@ class LockstepSimplex {
         for (int i = 0; i < n_; ++i) edges_[i][j][w] = inverse[j][i];
       }
       staleness_[w] = 0;
+      is_at_rest_[w - w % narrow] = false;
       is_any_stale = true;
     }
     return is_any_stale;
@@ -243,6 +257,7 @@ class LockstepSimplex {
   Column entering_{};
   Column excess_{};     ///< By how much the point passes that facet.
   Column staleness_{};  ///< The largest ratio of a column to its pivot since the last inversion.
+  bool is_at_rest_[places]{};  ///< Of a narrow group: whether its last search moved nothing.
   FacetLists<Real> lists_;
   Real tolerance_ = 0;
   int n_;

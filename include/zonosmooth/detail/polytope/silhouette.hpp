@@ -131,8 +131,9 @@ class Silhouette {
     for (int v = 0; v < skeleton.vertex_count(); ++v) {
       if (!skeleton.vertex(v).is_alive) continue;
       int at[most_states] = {};  // Ascending, so any that were not kept come first.
-      ZONOSMOOTH_UNROLLED for (int i = 0; i < N; ++i) at[i] =
-          pruner.place(skeleton.vertex(v).facet(i));
+      ZONOSMOOTH_UNROLLED for (int i = 0; i < N; ++i) {
+        at[i] = pruner.place(skeleton.vertex(v).facet(i));
+      }
       if (N == 3) {
         others[other_count] = {at[0], at[1], at[2]};
         other_count += at[0] >= 0 ? 1 : 0;

@@ -55,7 +55,7 @@ struct StatePolytope {
 };
 
 /// The box of the image of a set, before its offsets are widened. The set's own box gives it, if
-/// that keeps within `loosest`.
+/// that keeps within `loosest`. Both boxes have exactly the axes for normals.
 template <class Real>
 [[gnu::noinline]] void bound_image(const StatePolytope<Real>& set, const StepMap<Real>& map, int n,
                                    Real loosest, FacetLp<Real>& lp, Facet<Real>* box) {

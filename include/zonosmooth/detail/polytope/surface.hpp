@@ -75,7 +75,8 @@ class Surface {
     // of it goes backwards.
     const int count = points.count();
     forward_edges_.fill(count);
-    int crossed = start_crossing();
+    reserve_crossing();
+    int crossed = 0;
     for (int e = 0; e < edges_.count(); ++e) {
       const auto [from, to, left, right] = edges_[e];
       const int is_forward = sides_[left] + sides_[right] >= 0 ? 1 : 0;
@@ -128,7 +129,8 @@ class Surface {
     Array<int>& is_out = numbers_;
     for (int v = 0; v < count; ++v) is_out[v] = values_[v] > beyond ? 1 : 0;
     int kept = 0;
-    int crossed = start_crossing();
+    reserve_crossing();
+    int crossed = 0;
     for (const Edge edge : edges_) {
       const int ends_out = is_out[edge.from] + is_out[edge.to];
       edges_[crossing_[crossed] = kept] = edge;
@@ -236,9 +238,9 @@ class Surface {
     int next = 0;  ///< Another link that starts under the same key.
   };
 
-  int start_crossing() {
+  /// Every edge is written there, and then counted or not: a branch would be mispredicted.
+  void reserve_crossing() {
     if (crossing_.count() <= edges_.count()) crossing_.resize_to(edges_.count() + 1);
-    return 0;
   }
 
   void start_links(int keys) {
@@ -316,8 +318,8 @@ class Surface {
 
   Array<Edge> edges_;
   Array<Real> values_;  ///< Of the vertices along a normal, or of the normals along a segment.
-  Array<int> sides_;    ///< The signs of the latter.
-  Array<int> numbers_;
+  Array<int> sides_;    ///< The signs of the latter. `compact` numbers the faces in it.
+  Array<int> numbers_;  ///< For each vertex: how far on its copy is, or a flag, or its new place.
   Array<int> forward_edges_;
   Array<int> crossing_;
   Array<Edge> added_;
