@@ -52,19 +52,8 @@ class SetSolver {
   static Program<Real> to_program(const ConstrainedZonotope<Scalar>& set,
                                   const Vector<Scalar>* point);
 
-  /// The largest term of each row, with an unbounded variable at 1.
-  static Array<Real> row_sizes(const Program<Real>& program, const SparseLines<Real>& columns) {
-    Array<Real> size;
-    size.fill(program.rhs.count());
-    for (int j = 0; j < columns.count(); ++j) {
-      const Real width = program.bounds[j].upper - program.bounds[j].lower;
-      for (const auto& [i, value] : columns[j]) {
-        size[i] = std::max(size[i], std::abs(value) * (std::isinf(width) ? 1 : width));
-      }
-    }
-    return size;
-  }
-
+  static void add_slack(Program<Real>& program, SparseLines<Real>& columns,
+                        const ConstrainedZonotope<Scalar>& set);
   static void close_ranges(Program<Real>& program, const Vector<Scalar>& reach);
 
   /// 1, or for a direction near overflow or underflow a power of two that divides it exactly.
@@ -118,24 +107,39 @@ auto SetSolver<Scalar>::to_program(const ConstrainedZonotope<Scalar>& set,
     columns.add(constraints + i, -1);
     columns.end_line();
   }
-  // The simplex takes slack as zero. Where it could tell the difference, it would pivot on the
-  // rounding of dependent rows, and its huge multipliers would spoil the bound. So such slack
-  // becomes a variable.
-  const Array<Real> row_size = row_sizes(program, columns);
-  for (int i = 0; i < constraints + coordinates; ++i) {
-    const Real slack = i < constraints ? entry_or_zero(carried(set).slack, i)
-                                       : carried(set).error[i - constraints];
-    const bool is_seen = std::isinf(slack) || slack > Tolerances<Real>::optimality * row_size[i];
+  program.rows.assign_transpose(columns, constraints + coordinates);
+  guess_scales(program);
+  add_slack(program, columns, set);
+  if (carried(set).reach.size() > 0) close_ranges(program, carried(set).reach);
+  return program;
+}
+
+/// The simplex takes slack as zero. Where it could tell the difference, it would pivot on the
+/// rounding of dependent rows, and its huge multipliers would spoil the bound. So such slack
+/// becomes a variable. It has no say in the scales, or a free variable in its row could take its
+/// own.
+template <class Scalar>
+void SetSolver<Scalar>::add_slack(Program<Real>& program, SparseLines<Real>& columns,
+                                  const ConstrainedZonotope<Scalar>& set) {
+  const int given = program.column_count();
+  const int rows = program.rhs.count();
+  for (int i = 0; i < rows; ++i) {
+    const Index coordinate = i - set.constraint_count();
+    const Real slack =
+        coordinate < 0 ? entry_or_zero(carried(set).slack, i) : carried(set).error[coordinate];
+    Real size = 0;
+    for (const auto& [j, value] : program.rows[i]) {
+      size = std::max(size, std::abs(value) * program.scale[j]);
+    }
+    const bool is_seen = std::isinf(slack) || slack > Tolerances<Real>::optimality * size;
     program.slack.push_back(is_seen ? 0 : slack);
     if (!is_seen) continue;
-    program.add_column({-slack, slack}, 1);
+    const Real widest = size > 0 ? widest_scale_ratio<Real> * size : infinity<Real>;
+    program.add_column({-slack, slack}, power_of_two_near(std::min(2 * slack, widest)));
     columns.add(i, 1);
     columns.end_line();
   }
-  program.rows.assign_transpose(columns, constraints + coordinates);
-  guess_scales(program);
-  if (carried(set).reach.size() > 0) close_ranges(program, carried(set).reach);
-  return program;
+  if (program.column_count() > given) program.rows.assign_transpose(columns, rows);
 }
 
 /// Replaces infinite ends by ones that the constraints imply: from the reach, and from each row
