@@ -275,6 +275,14 @@ TEST(CarriedRounding, HalfSpacesBoundAsTheirVerticesDo) {
   }
 }
 
+TEST(CarriedRounding, SlackDoesNotSetTheScaleOfAFreeFactor) {
+  // xi_0 = xi_1 to within the slack, and xi_1 = xi_2, which alone is bounded.
+  Set x(mat({{1, 0, 0}}), vec({0}), mat({{1, -1, 0}, {0, 1, -1}}), vec({0, 0}), vec({inf, inf, 1}));
+  detail::carried(x).slack = vec({1e-9, 0});
+  EXPECT_EQ(detail::SetSolver<double>(x).scales()[0], 2);
+  EXPECT_TRUE(bounds_tightly(support(x, vec({1})), 1 + 1e-9));
+}
+
 TEST(CarriedRounding, AnswersDoNotDependOnWhoAsksFirst) {
   const VectorXd direction = vec({0.3, 1});
   std::vector<double> in_order;

@@ -36,6 +36,13 @@ std::optional<ConstrainedZonotope<Scalar>> with_shared_reach(
   return bounded;
 }
 
+/// The vast factors whose generator is not zero.
+template <class Scalar>
+std::vector<Index> vast_generators(const ConstrainedZonotope<Scalar>& set) {
+  return indices_where(set.generator_count(),
+                       [&](Index j) { return is_vast(set, j) && !set.G().col(j).isZero(0); });
+}
+
 /// For each constraint, whether a path of shared factors leads from it to one of `factors`.
 template <class Scalar>
 Array<char> linked_rows(const SparseMatrix<Scalar>& A, const std::vector<Index>& factors) {
@@ -67,8 +74,7 @@ Array<char> linked_rows(const SparseMatrix<Scalar>& A, const std::vector<Index>&
 template <class Scalar>
 bool find_reach(ConstrainedZonotope<Scalar>& set, Index most_nonzeros) {
   const SparseMatrix<Scalar>& A = set.A();
-  const std::vector<Index> vast = indices_where(
-      set.generator_count(), [&](Index j) { return is_vast(set, j) && !set.G().col(j).isZero(0); });
+  const std::vector<Index> vast = vast_generators(set);
   if (vast.empty()) return true;
   if (std::ranges::any_of(vast, [&](Index j) { return A.col(j).nonZeros() == 0; })) return false;
 

@@ -14,6 +14,7 @@
 #include <cstddef>
 #include <memory>
 #include <optional>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -91,7 +92,15 @@ ConstrainedZonotope<Scalar> with_proxies(Operate operate, const ConstrainedZonot
   return result;
 }
 
-/// The same for two sets. The result would not share the reach of a polytope, so it takes it along.
+/// Whether a vast factor has a generator, other than in a polytope that shares its reach.
+template <class Scalar>
+bool has_unknown_reach(const ConstrainedZonotope<Scalar>& set) {
+  return !carried(set).shared_reach && !vast_generators(set).empty();
+}
+
+/// The same for two sets. The result would not share the reach of a polytope, so it takes it along,
+/// although later cuts may leave a far smaller one. A float has no digits to spare for that, and
+/// beside other vast factors nothing is gained.
 template <class Scalar, class Operate>
 ConstrainedZonotope<Scalar> with_proxies(Operate operate, const ConstrainedZonotope<Scalar>& first,
                                          const ConstrainedZonotope<Scalar>& second) {
@@ -99,6 +108,11 @@ ConstrainedZonotope<Scalar> with_proxies(Operate operate, const ConstrainedZonot
   Set result = operate(first, second);
   if (!has_proxy(first) && !has_proxy(second)) return result;
   const auto recipe = [operate](const Set& x, const Set& z) {
+    const bool is_shared = carried(x).shared_reach || carried(z).shared_reach;
+    if (!is_shared || std::is_same_v<Scalar, float> || has_unknown_reach(x) ||
+        has_unknown_reach(z)) {
+      return operate(x, z);
+    }
     const std::optional<Set> bounded_x = with_shared_reach(x);
     const std::optional<Set> bounded_z = with_shared_reach(z);
     return operate(bounded_x ? *bounded_x : x, bounded_z ? *bounded_z : z);
