@@ -149,8 +149,33 @@ TEST(Stream, DoesNotWrapWhileATurningStateGoesUnobserved) {
 TEST(Stream, CapsTheEdgesOfAPolygonThroughALongGap) {
   const System system = paper();
   const MatrixXd y = MatrixXd::Constant(600, 2, missing);
-  expect_encloses(run(system, y, 0).back().hull, filter(system.model, system.initial, y).hull(599),
-                  1e-3);
+  Stream<double> stream(system.model, system.initial);
+  for (const auto& row : y.rowwise()) ASSERT_NE(stream.push(row), Status::inconsistent);
+  expect_encloses(stream.filtered()->hull, filter(system.model, system.initial, y).hull(599), 1e-3);
+}
+
+TEST(Stream, IsLooseForAsLongAsDroppedEdgesCostWidth) {
+  for (const double angle : {0.01, 0.7}) {
+    SCOPED_TRACE(angle);
+    const Model model{.A = rotation(angle),
+                      .C = MatrixXd{{1, 0}},
+                      .process_noise = cube(2, 0.1),
+                      .measurement_noise = cube(1, 1)};
+    MatrixXd y = simulate(model, 600, 9).y;
+    y.middleRows(20, 250).setConstant(missing);
+    const Estimate<double> exact = filter(model, cube(2, 10), y);
+    Stream<double> stream(model, cube(2, 10));
+    std::vector<Status> statuses;
+    for (Index k = 0; k < y.rows(); ++k) {
+      SCOPED_TRACE(k);
+      statuses.push_back(stream.push(y.row(k)));
+      const double share = statuses.back() == Status::ok ? 2e-9 : 1e-3;
+      expect_encloses(stream.filtered()->hull, exact.hull(k), share);
+    }
+    EXPECT_EQ(statuses[60], Status::ok);
+    EXPECT_EQ(statuses[269], Status::loose);
+    EXPECT_EQ(statuses.back(), Status::ok);
+  }
 }
 
 TEST(Stream, StartsAfterAGapLongerThanItsMemory) {
@@ -309,11 +334,13 @@ TEST(Stream, ThinnedPolygonHoldsEveryReachableState) {
     MatrixXd power = MatrixXd::Identity(2, 2);
     double reachable = 0;
     for (Index k = 0; k < 200; ++k) {
-      ASSERT_EQ(stream.push(VectorXd::Constant(1, missing)), Status::ok);
+      const Status status = stream.push(VectorXd::Constant(1, missing));
       reachable += power.row(0).cwiseAbs().sum();
       power = model.A * power;
       const double ratio = stream.filtered()->hull[0].upper / reachable;
-      ASSERT_TRUE(1 - 1e-12 <= ratio && ratio <= 1.001) << ratio << " at step " << k;
+      const double most = status == Status::ok ? 1 + 2e-9 : 1.001;
+      ASSERT_TRUE(1 - 1e-12 <= ratio && ratio <= most) << ratio << " at step " << k;
+      ASSERT_TRUE(status == Status::ok || (k >= 64 && status == Status::loose)) << "step " << k;
     }
   }
 }

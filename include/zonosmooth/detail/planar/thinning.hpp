@@ -23,8 +23,24 @@ Real corner_area(const Edge<Real>& a, const Edge<Real>& m, const Edge<Real>& b) 
   return (depth / before) * (depth / after) / across;
 }
 
+/// Lowers the inner offsets of a and b until their corner is inside m, so that the inner polygon
+/// does not grow when m goes. Both move by the same share of the set's `width`.
+template <class Real>
+void charge_corner(Edge<Real>& a, const Edge<Real>& m, Edge<Real>& b, Pair<Real> width) {
+  const Real before = cross(a.normal, m.normal);
+  const Real after = cross(m.normal, b.normal);
+  const Real depth = after * a.offset.inner() + before * b.offset.inner() -
+                     cross(a.normal, b.normal) * m.offset.inner();
+  const Real along_a = dot(absolute(a.normal), width);
+  const Real along_b = dot(absolute(b.normal), width);
+  const Real share = depth / (after * along_a + before * along_b);
+  if (!(share > 0 && share < infinity<Real>)) return;
+  a.offset.lower_inner(share * along_a);
+  b.offset.lower_inner(share * along_b);
+}
+
 /// Past the cap, drops the quarter of the edges whose loss adds the least area, and returns true.
-/// Between two such calls, new edges have the time to grow. The inner offsets lose their meaning.
+/// Between two such calls, new edges have the time to grow. The gap shows what is lost.
 template <class Real>
 [[gnu::noinline]] bool thin_out(StateSet<Real>& set) {
   if (set.shape.edges().size() <= edge_cap) return false;
@@ -40,6 +56,7 @@ template <class Real>
     int best = 0;
     for (int i = 1; i < areas.count(); ++i) best = areas[i] < areas[best] ? i : best;
     if (!(areas[best] < infinity<Real>)) break;
+    charge_corner(edges[at(best - 1)], edges[best], edges[at(best + 1)], set.extent.width());
     edges[at(best + 1)].turn = cross(edges[at(best - 1)].normal, edges[at(best + 1)].normal);
     edges.erase(edges.begin() + best);
     areas.erase(areas.begin() + best);
@@ -49,6 +66,17 @@ template <class Real>
   set.extent = set.shape.extent();
   set.frame.reach = larger(set.frame.reach, set.extent.reach());
   return true;
+}
+
+/// Whether some edge's two offsets lie further apart than rounding soon takes them. Readings cut
+/// such edges off, and with them what thinning has lost.
+template <class Real>
+bool shows_loss(const StateSet<Real>& set) {
+  const Pair<Real> rounding = 16 * last_bits<Real> * set.frame.scale;
+  for (const Edge<Real>& edge : set.shape.edges()) {
+    if (edge.offset.spread() > dot(absolute(edge.normal), rounding)) return true;
+  }
+  return false;
 }
 
 }  // namespace zonosmooth::detail::planar

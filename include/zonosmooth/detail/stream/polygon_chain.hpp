@@ -27,6 +27,9 @@ class PolygonChain {
   [[nodiscard]] bool is_blank() const { return is_blank_; }
   [[nodiscard]] const Set& first() const { return records_[0].set; }
 
+  /// Whether the gap of a step that is held may stem from dropped edges.
+  [[nodiscard]] bool is_thinned() const { return is_thinned_through(steps_ - 1); }
+
   /// The equations of the step that was last added.
   [[nodiscard]] const planar::Strips<Real>& observation() const { return strips_; }
   [[nodiscard]] const planar::Dynamics<Real>* arrival() const {
@@ -36,7 +39,7 @@ class PolygonChain {
   Advance advance(const MultistageLp<Real>& lp, const Log<Real>& log) {
     const int k = steps_;
     if (records_.count() == k) records_.push_back({Set(state_count_)});
-    auto& [set, arrival] = records_[k];
+    auto& [set, arrival, whole_steps] = records_[k];
     if (!strips_.assign(lp.observation(k), state_count_)) return Advance::failed;
     const bool has_box = k == 0 && start_from_readings(lp, log, set);
     if (k == 0) is_blank_ = !has_box && lp.initial.rows.empty();
@@ -56,7 +59,8 @@ class PolygonChain {
     const Verdict verdict = planar::correct(set, strips_, log, k);
     if (verdict != Verdict::done)
       return verdict == Verdict::empty ? Advance::empty : Advance::failed;
-    planar::thin_out(set);  // This keeps the time of a step bounded.
+    whole_steps = k == 0 ? 1 : std::min(records_[k - 1].whole_steps, k) + 1;
+    if (planar::thin_out(set)) whole_steps = 0;  // This keeps the time of a step bounded.
     ++steps_;
     return Advance::done;
   }
@@ -81,6 +85,8 @@ class PolygonChain {
   }
 
   void forget_before(int k) {
+    arrives_thinned_ =
+        !is_blank_ && k < steps_ && is_thinned_through(k) && planar::shows_loss(records_[k].set);
     for (int kept = k; kept < steps_; ++kept) std::swap(records_[kept - k], records_[kept]);
     steps_ = std::max(steps_ - k, 0);
     has_arrival_set_ = true;
@@ -104,7 +110,12 @@ class PolygonChain {
   struct Record {
     Set set;
     planar::Dynamics<Real> arrival{};  ///< Points into its stage's arrays, which moves leave alone.
+    int whole_steps = 0;               ///< How many in a row, up to this one, have dropped no edge.
   };
+
+  [[nodiscard]] bool is_thinned_through(int k) const {
+    return arrives_thinned_ || records_[k].whole_steps <= k;
+  }
 
   static void copy(const Set& from, Set& to) {
     to.shape.assign(from.shape.edges());
@@ -114,7 +125,7 @@ class PolygonChain {
 
   /// Starts from a box that the readings give, or else from the origin, and says which.
   bool start_from_readings(const MultistageLp<Real>& lp, const Log<Real>& log, Set& set) {
-    has_arrival_set_ = false;
+    has_arrival_set_ = arrives_thinned_ = false;
     planar::StageReader<Real> reader(lp);
     const auto box =
         planar::StartFinder<Real>(lp, reader, log).find(lp.stages.count(), planar::short_opening);
@@ -128,6 +139,7 @@ class PolygonChain {
   planar::Strips<Real> strips_;
   bool is_blank_ = false;
   bool has_arrival_set_ = false;  ///< Whether the first record stands for forgotten steps.
+  bool arrives_thinned_ = false;  ///< Whether it still lacks edges that those have dropped.
   Set set_{state_count_};
   Set later_{state_count_};
 };

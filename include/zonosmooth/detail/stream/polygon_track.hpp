@@ -27,6 +27,8 @@ class PolygonTrack final : public Track<Real> {
     return chain_.advance(backlog.lp, backlog.log);
   }
 
+  /// What thinning loses is reported with the allowance, and not left to linear programs: they
+  /// would take a thousand times as long.
   bool bound(Backlog<Real>& backlog, int k, Real tolerance) override {
     return chain_.is_blank() || narrow(backlog, k, tolerance) ||
            (chain_.replay_from_arrival_set(backlog.lp, backlog.log) &&
@@ -44,13 +46,13 @@ class PolygonTrack final : public Track<Real> {
         is_notable_ || (k + 1 == steps() &&
                         watch_.is_notable(chain_.observation(), chain_.arrival(), backlog.log, k,
                                           planar::sizes_of(&backlog.hulls[k * n], n), n, gain_));
-    if (!is_notable_) return 0;
+    if (!is_notable_) return thinned_gap_;
     doubled_log_ = backlog.log;
     doubled_log_.roundoff *= 2;
     const bool has_sets = doubled_.catch_up(backlog.lp, doubled_log_) && !doubled_.is_blank();
     const Set* wider = has_sets ? doubled_.smoothed(doubled_log_, k) : nullptr;
     if (wider == nullptr) return 1;
-    Real share = 0;
+    Real share = thinned_gap_;
     for (int i = 0; i < n; ++i) {
       const Interval<Real> doubled = wider->hull()[static_cast<std::size_t>(i)];
       share = std::max(share, planar::lost_share(backlog.hull(k, i), doubled, noise_floor_[i]));
@@ -82,17 +84,18 @@ class PolygonTrack final : public Track<Real> {
   bool narrow(Backlog<Real>& backlog, int k, Real tolerance) {
     const Set* set = chain_.smoothed(backlog.log, k);
     if (set == nullptr) return false;
-    bool is_tight = true;
+    Real largest = 0;
     for (int i = 0; i < backlog.state_count(); ++i) {
       backlog.narrow(k, i, set->hull()[static_cast<std::size_t>(i)]);
-      const Real gap = set->gap()[i];
-      is_tight = is_tight && gap <= tolerance;
-      gain_ = std::max(gain_, gap / planar::cross_error<Real>);
+      largest = std::max(largest, set->gap()[i]);
     }
-    return is_tight;
+    thinned_gap_ = largest > 0 && chain_.is_thinned() ? largest : 0;
+    gain_ = std::max(gain_, (largest - thinned_gap_) / planar::cross_error<Real>);
+    return thinned_gap_ > 0 || largest <= tolerance;
   }
 
   PolygonChain<Real> chain_;
+  Real thinned_gap_ = 0;  ///< That of the last bound, if dropped edges may be its cause.
 
   // Once the allowance is notable, a second chain runs beside the first with twice as much.
   planar::AllowanceWatch<Real> watch_;
