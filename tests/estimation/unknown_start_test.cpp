@@ -41,6 +41,54 @@ TEST(UnknownStart, IsBoundedExactlyAcrossAGap) {
   EXPECT_NEAR(filtered.upper()(101, 1), 2.5, 1e-8);
 }
 
+zs::detail::Bounds<double> by_windows(const Model& model, const MatrixXd& y,
+                                      zs::detail::Horizon horizon) {
+  using namespace zs::detail;
+  const auto problem = make_problem<double>(to_models(model), Set::unbounded(model.A.rows()), y,
+                                            MatrixXd(y.rows(), 0));
+  return bound_problem<double>(problem, horizon, {}, Method::simplex);
+}
+
+// Traced back over the gap, the slower modes fall below the rounding of the fastest. At the last
+// step x_0 is the combination 0.875^2 (y[2] - 0.75 y[1] + 0.125 y[0]) / (0.375 * 0.625).
+TEST(UnknownStart, KeepsTheScaleOfAModeThatAFasterOneDwarfs) {
+  for (const Index steps : {50, 90}) {
+    MatrixXd y = readings_around_gap(steps, 3);
+    y(0, 0) = missing;
+    for (const auto horizon : {zs::detail::Horizon::filter, zs::detail::Horizon::smoother}) {
+      const auto bounds = by_windows(decaying_modes(0.25), y, horizon);
+      EXPECT_LE(bounds.gap, 1e-9);
+      EXPECT_NEAR(bounds.upper(steps - 1, 0), 6.125, 1e-8);
+    }
+  }
+}
+
+// A mode that flips at each step points the same way at every second one.
+TEST(UnknownStart, TakesStepsThatPointTheSameWayTogether) {
+  using namespace zs::detail;
+  MatrixXd y = readings_around_gap(12, 3);
+  y(0, 0) = missing;
+  const auto problem = make_problem<double>(to_models(decaying_modes(-0.125)), Set::unbounded(3), y,
+                                            MatrixXd(12, 0));
+  const MultistageLp<double>& lp = problem.blocks[0];
+  Array<int> steps;
+  for (int k = 0; k < 6; ++k) steps.push_back(k);
+  DiffuseStart<double>(lp, problem.log, 12, state_scales(lp)).arrange(steps, 2);
+  EXPECT_EQ(std::vector(steps.begin(), steps.end()), (std::vector{0, 2, 4, 1, 3, 5}));
+}
+
+TEST(UnknownStart, IsProvedResolvedOnlyIfNoLineIsLeft) {
+  using namespace zs::detail;
+  const auto resolves = [](double fastest, Index late) {
+    const auto problem = make_problem<double>(to_models(decaying_modes(fastest)), Set::unbounded(3),
+                                              readings_around_gap(70, late), MatrixXd(70, 0));
+    return resolves_start(problem.blocks[0], problem.log, 70);
+  };
+  EXPECT_TRUE(resolves(0.3, 2));
+  EXPECT_FALSE(resolves(0.3, 1));
+  EXPECT_FALSE(resolves(0.875, 9));  // Two equal modes are never told apart.
+}
+
 TEST(UnknownStart, RandomSystemsEndTightAndAsTheStreamDoes) {
   for (std::uint64_t seed = 0; seed < 4; ++seed) {
     SCOPED_TRACE(seed);

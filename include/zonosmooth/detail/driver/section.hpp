@@ -50,7 +50,11 @@ template <class Real>
   for (int i = 0; i < n; ++i) has_free_start = has_free_start || starts_free(lp, i);
   Section<Real> section;  // Most lines end within a few steps, so those are tried first.
   if (has_free_start) section = find_section(lp, log, std::min(request.steps, 2 * n));
-  if (!section.held.empty()) section = find_section(lp, log, request.steps);
+  // Across a gap the numbers of a section grow long, which residues do not.
+  if (section.held.empty() || resolves_start(lp, log, request.steps)) {
+    return bound_by_windows(lp, log, request);
+  }
+  section = find_section(lp, log, request.steps);
   if (section.held.empty()) return bound_by_windows(lp, log, request);
 
   MultistageLp<Real> cut = lp;

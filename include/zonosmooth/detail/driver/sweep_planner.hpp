@@ -56,16 +56,27 @@ class SweepPlanner {
     Sweep<Real> sweep{.overlap = schedule.overlap(),
                       .component = component,
                       .is_careful = is_careful,
-                      .method = method};
+                      .method = method,
+                      .resolved = trajectory_.diffuse_start().last_step()};
     sweep.is_wanted = component < trajectory_.state_count() && request_.is_wanted[component] != 0;
     sweep.tolerance = sweep.is_wanted ? request_.tolerance : 1;
     if (method == Method::interior_point) return plan_interior_point(sweep);
     sweep.rival_cost = choice_.rival_cost(method, schedule, sweep.tolerance);
+    sweep.sides = sweep.is_wanted || method == Method::condensed ? 1 : 2;
     for (Stretch chunk : schedule.chunks()) {
-      if (method == Method::condensed)
-        chunk.first = std::max(chunk.first, table_.last_opening_step());
-      for (sweep.side = 0; sweep.side < 2; ++sweep.side) add_if_pending(sweep, chunk);
+      if (method == Method::condensed) chunk.first = std::max(chunk.first, first_condensed_step());
+      for (sweep.side = 0; sweep.side < 2; sweep.side += sweep.sides) add_if_pending(sweep, chunk);
     }
+  }
+
+  /// The condensed simplex keeps the start within 4096 scales. Bounds that remember a far larger
+  /// one are left to the sparse simplex.
+  [[nodiscard]] int first_condensed_step() const {
+    const DiffuseStart<Real>& start = trajectory_.diffuse_start();
+    for (int i = 0; i < trajectory_.state_count(); ++i) {
+      if (start.growth(0, i) > 16384) return start.last_step() + 63;
+    }
+    return table_.last_opening_step();
   }
 
   /// The method finds its own overlap along the central path, so one wave takes the whole log.
@@ -81,8 +92,10 @@ class SweepPlanner {
   /// Cuts the chunk down to its pending bounds.
   void add_if_pending(Sweep<Real> sweep, Stretch chunk) {
     for (int k = chunk.first; k <= chunk.last; ++k) {
-      if (!table_.at({k, sweep.component}, sweep.side).is_pending) continue;
-      sweep.chunk = {sweep.pending++ == 0 ? k : sweep.chunk.first, k};
+      for (int side = sweep.side; side < sweep.side + sweep.sides; ++side) {
+        if (!table_.at({k, sweep.component}, side).is_pending) continue;
+        sweep.chunk = {sweep.pending++ == 0 ? k : sweep.chunk.first, k};
+      }
     }
     if (sweep.pending > 0) sweeps_.push_back(sweep);
   }

@@ -122,7 +122,9 @@ class WindowEngine {
     const Real width = std::isinf(upper - lower) ? scale + deviation : upper - lower;
     const Real floor = 2 * dual.slack + 4 * epsilon<Real> * std::abs(reference) +
                        Tolerances<Real>::feasibility * (scale + width);
-    const Real excess = deviation - std::max(dual.attained, Real{0}) - floor;
+    // Not even the reference is taken as attained. Readings that only just touch the set magnify
+    // its residuals, and `attained` is charged with them by the multipliers.
+    const Real excess = deviation - dual.attained - floor;
     return excess > 0 ? excess / width : 0;
   }
 

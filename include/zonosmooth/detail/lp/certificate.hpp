@@ -21,11 +21,12 @@ namespace zonosmooth::detail {
 template <class Real>
 struct Certificate {
   Real bound = 0;
+  Real opposite = 0;  ///< The bound on -objective . x from -y, with the same open terms.
   SparseVector<Real> open;
   /// Variables with one finite end, at which the bound counts them, and the least |d| for each.
   SparseVector<Real> one_sided;
   Real slack = 0;     ///< The part of the bound that is owed to the rows' slack.
-  Real attained = 0;  ///< The objective at the simplex's point.
+  Real attained = 0;  ///< The objective at the simplex's point, less y . (its residuals).
 };
 
 /// Evaluates weak duality for any multipliers. verifier.hpp bounds what stays open.
@@ -34,6 +35,9 @@ class Certifier {
  public:
   /// Multipliers of the rows from this one on count as zero.
   int row_limit = std::numeric_limits<int>::max();
+
+  /// Without this, Certificate::opposite is infinite.
+  bool needs_opposite = false;
 
   /// From the multipliers of the simplex's present objective, which is usually `objective`.
   const Certificate<Real>& certify(const Program<Real>& program, Simplex<Real>& simplex,
@@ -93,6 +97,9 @@ class Certifier {
       if (program.slack[i] != 0) slack.add_product(std::abs(y), program.slack[i]);
     }
     result_.attained = total.value();
+    const bool is_two_sided = needs_opposite;
+    PlainSum<Real> opposite;
+    opposite.add_product(add_up(-total.value(), total.error()), 1);
     result_.open.clear();
     result_.one_sided.clear();
     residual_.clear();
@@ -122,11 +129,14 @@ class Certifier {
         result_.one_sided.push_back({j, add_down(std::abs(d), -error)});
       }
       total.add_product(d, end);
+      if (is_two_sided) opposite.add_product(-d, ends[static_cast<std::size_t>(!(d > 0))]);
       if (error != 0) errors.add_product(error, size);
       if (simplex != nullptr) result_.attained += d * simplex->value(j);
     }
     result_.slack = slack.upper();
-    result_.bound = add_up(total.upper(), add_up(result_.slack, errors.upper()));
+    const Real margin = add_up(result_.slack, errors.upper());
+    result_.bound = add_up(total.upper(), margin);
+    result_.opposite = is_two_sided ? add_up(opposite.upper(), margin) : infinity<Real>;
     return result_;
   }
 

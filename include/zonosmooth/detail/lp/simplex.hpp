@@ -45,13 +45,24 @@ class Simplex {
   }
 
   /// Drops the rows from `first` on, by freeing their variables of the triangular basis. Once those
-  /// are basic too, the dropped rows cannot disturb the others.
+  /// are basic too, the dropped rows disturb the others only by their rounding.
   void relax_rows_from(int first) {
     for (; active_rows_ > first; --active_rows_) {
       const int j = scaled().triangular_basis[active_rows_ - 1];
       at_.set_range(j, {});
       if (!is_basic(j)) make_basic(j);
     }
+  }
+
+  /// The largest value, in scaled units, of a dropped row's variable that once had bounds. The
+  /// factors mix all rows, so its rounding reaches the rows that still count.
+  [[nodiscard]] Real largest_relaxed() const {
+    const Array<int>& variables = at_.tableau.program.triangular_basis;
+    Real largest = 0;
+    for (int i = active_rows_; i < variables.count(); ++i) {
+      largest = std::max(largest, std::abs(at_.variables[variables[i]].value));
+    }
+    return largest;
   }
 
   /// Brings the basic variables within their bounds, one at a time in the order of the columns.

@@ -39,7 +39,7 @@ class DiffuseStart {
         const int output = observation.rows[r].target;
         if (output >= 0 && std::isnan(log.y(k, output))) continue;
         if (!turn_last_towards(observation, r, scales, open)) continue;
-        trace_back(open.back(), bases);
+        trace_back(open.back(), open.count() - 1, bases);
         open.pop_back();
       }
     }
@@ -63,9 +63,34 @@ class DiffuseStart {
     return k * n_ < growth_.count() ? growth_[k * n_ + i] : 1;
   }
 
+  /// Reorders rising steps, so that a grown state i depends on the resolving readings in much the
+  /// same way as at the step before it in the list. In the order of time, a mode that turns or
+  /// flips would spoil every warm start.
+  [[gnu::cold]] void arrange(Array<int>& steps, int i) const {
+    int count = steps.count();
+    while (count > 0 && growth(steps[count - 1], i) == 1) --count;
+    for (int placed = count - 1; placed > 1; --placed) {
+      const Direction& last = bearings_[steps[placed] * n_ + i];
+      int nearest = placed - 1;
+      Real best = -infinity<Real>;
+      for (int other = placed - 1; other >= std::max(placed - most_candidates, 0); --other) {
+        const Direction& bearing = bearings_[steps[other] * n_ + i];
+        const Real closeness = dot(last, bearing) / std::sqrt(dot(bearing, bearing));
+        // Among equals the latest wins, whatever the rounding.
+        if (!(closeness - negligible * std::abs(closeness) > best)) continue;
+        best = closeness;
+        nearest = other;
+      }
+      for (; nearest + 1 < placed; ++nearest) std::swap(steps[nearest], steps[nearest + 1]);
+    }
+  }
+
  private:
   static constexpr auto largest =
       static_cast<Real>(0x1p800);  ///< Leaves room for the scale and the sums.
+
+  /// Looking so far for a neighbour costs less than one certificate.
+  static constexpr int most_candidates = 256;
 
   /// A state, and then the state one step before that leads to it.
   using Direction = Array<Real>;
@@ -134,20 +159,33 @@ class DiffuseStart {
     return std::abs(seen) > negligible * size;
   }
 
-  /// Takes a direction of the last step back to the first, and records its size on the way.
-  void trace_back(Direction x, const Array<Array<Direction>>& bases) {
-    constexpr Real harmless = 16;  // Ordinary starts stay within this, and keep their scales.
+  /// Takes a direction of the last step back to the first, and records its size on the way. Each
+  /// direction has a `number` of its own, below that of the states.
+  void trace_back(Direction x, int number, const Array<Array<Direction>>& bases) {
+    constexpr Real harmless = 32;  // Ordinary starts stay within this, and keep their scales.
     while (growth_.count() < bases.count() * n_) growth_.push_back(1);
+    while (bearings_.count() < growth_.count()) bearings_.push_back({}).fill(n_);
     Direction before;
+    // An entry that fades beside the others keeps its last size, or its row would look singular.
+    Array<Real> known;
+    known.fill(n_);
     for (int k = bases.count() - 1; k >= 0; --k) {
       Real size = 0;
       for (int i = 0; i < n_; ++i) size = std::max(size, std::abs(x[i]));
-      if (size > 2 * harmless * largest) combine(2 * harmless * largest / size, x, 0, x);
-      size = std::min(size, 2 * harmless * largest);
-      for (int i = 0; i < n_; ++i) {
-        if (!(std::abs(x[i]) > negligible * size)) continue;
-        const Real growth = power_of_two_near(std::min(std::abs(x[i]) / harmless, largest));
-        growth_[k * n_ + i] = std::max(growth_[k * n_ + i], growth);
+      if (size > 2 * largest) combine(2 * largest / size, x, 0, x);
+      size = std::min(size, 2 * largest);
+      for (int i = 0; i < n_ && size > harmless; ++i) {
+        if (std::abs(x[i]) > negligible * size) {
+          known[i] = std::min(std::abs(x[i]), largest);
+        } else if (known[i] > 1024 * negligible * size) {
+          known[i] = 0;  // It has vanished, not faded.
+        }
+        const Real growth = power_of_two_near(known[i]);
+        Real& held = growth_[k * n_ + i];
+        Direction& bearing = bearings_[k * n_ + i];
+        if (growth > held) combine(held / growth, bearing, 0, bearing);
+        held = std::max(held, growth);
+        bearing[number] = std::clamp(x[i], -known[i], known[i]) / held;
       }
       before.fill(2 * n_);
       for (const Direction& q : bases[k]) combine(1, before, dot(x, q), q);
@@ -157,6 +195,7 @@ class DiffuseStart {
 
   int n_ = 1;
   Array<Real> growth_;
+  Array<Direction> bearings_;  ///< How much each direction moves the state, over its growth.
 };
 
 }  // namespace zonosmooth::detail

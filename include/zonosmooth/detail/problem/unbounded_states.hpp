@@ -65,6 +65,35 @@ class Lines {
                                [&](const Line& line) { return line[state].is_proved_nonzero(); });
   }
 
+  [[nodiscard]] bool is_empty() const { return lines_.empty(); }
+
+  /// Whether a line was left out that no row is proved to cross.
+  [[nodiscard]] bool has_lost_one() const { return has_lost_one_; }
+
+  /// Goes through the equations of step k. Lines start along every free state and factor, or only
+  /// along the free states that `may_start` marks.
+  [[gnu::cold]] void take_step(const MultistageLp<Real>& lp, const Log<Real>& log, int k,
+                               const char* may_start = nullptr) {
+    const ConstraintBlock<Real>& arrival = lp.arrival(k);
+    open(arrival, may_start == nullptr);
+    is_free_.fill(n_, 1);
+    for (int r = 0; r < arrival.rows.count(); ++r) {
+      if (arrival.rows[r].target < 0) restrict_to(arrival.terms[r]);
+      if (arrival.rows[r].target >= 0) is_free_[arrival.rows[r].target] = 0;
+    }
+    advance(arrival);
+    for (int i = 0; i < n_; ++i) {
+      if (is_free_[i] != 0 && (may_start == nullptr || may_start[i] != 0)) add(i, n_);
+    }
+    const ConstraintBlock<Real>& observation = lp.observation(k);
+    open(observation, may_start == nullptr);
+    for (int r = 0; r < observation.rows.count(); ++r) {
+      const int output = observation.rows[r].target;
+      if (output < 0 || !std::isnan(log.y(k, output))) restrict_to(observation.terms[r]);
+    }
+  }
+
+ private:
   /// Starts a line along a state or a factor.
   void add(int index, int size) {
     Line& line = lines_.push_back({});
@@ -92,6 +121,7 @@ class Lines {
       if (rate.is_proved_zero()) continue;
       if (spent.empty()) {  // A rate that is not proved either way loses its line.
         if (rate.is_proved_nonzero()) spent.swap(lines_[l]);
+        has_lost_one_ = has_lost_one_ || spent.empty();
         pivot = Number::combination(rate, Number(-1), {}, {});
         lines_.erase(lines_.begin() + l);
         continue;
@@ -114,10 +144,11 @@ class Lines {
       line.swap(next_);
     }
     // The oldest go first, so that the cost of a step is bounded where every step adds some.
-    if (lines_.count() > 4 * n_) lines_.erase(lines_.begin(), lines_.end() - 4 * n_);
+    if (lines_.count() <= 4 * n_) return;
+    lines_.erase(lines_.begin(), lines_.end() - 4 * n_);
+    has_lost_one_ = true;
   }
 
- private:
   [[nodiscard]] Number slope(Entries<Real> terms, const Line& line) const {
     Number sum;
     for (const auto& [j, a] : terms) {
@@ -142,6 +173,8 @@ class Lines {
   Number one_{1};
   Array<Line> lines_;
   Line next_;
+  Array<char> is_free_;
+  bool has_lost_one_ = false;
 };
 
 /// For x_i[k], at k * state_count + i: whether it is proved to have no bound on either side. A line
@@ -154,28 +187,19 @@ template <class Real>
   const bool is_filter = horizon == Horizon::filter;
   Array<char> is_unbounded = unseen_states(lp, log, steps);
   Lines<Real> lines(n);
-  Array<char> is_free;
   for (int k = 0; k < steps; ++k) {
-    const ConstraintBlock<Real>& arrival = lp.arrival(k);
-    lines.open(arrival, is_filter);
-    is_free.fill(n, 1);
-    for (int r = 0; r < arrival.rows.count(); ++r) {
-      if (arrival.rows[r].target < 0) lines.restrict_to(arrival.terms[r]);
-      if (arrival.rows[r].target >= 0) is_free[arrival.rows[r].target] = 0;
-    }
-    lines.advance(arrival);
-    for (int i = 0; i < n; ++i) {
-      if (is_free[i] != 0 && (is_filter || is_unbounded[k * n + i] != 0)) lines.add(i, n);
-    }
-    const ConstraintBlock<Real>& observation = lp.observation(k);
-    lines.open(observation, is_filter);
-    for (int r = 0; r < observation.rows.count(); ++r) {
-      const int output = observation.rows[r].target;
-      if (output < 0 || !std::isnan(log.y(k, output))) lines.restrict_to(observation.terms[r]);
-    }
+    lines.take_step(lp, log, k, is_filter ? nullptr : &is_unbounded[k * n]);
     for (int i = 0; i < n; ++i) is_unbounded[k * n + i] = lines.moves(i) ? 1 : 0;
   }
   return is_unbounded;
+}
+
+/// Whether the readings are proved to leave no line of trajectories through the start.
+template <class Real>
+[[gnu::cold]] bool resolves_start(const MultistageLp<Real>& lp, const Log<Real>& log, int steps) {
+  Lines<Real> lines(lp.state_count());
+  for (int k = 0; k < steps && (k == 0 || !lines.is_empty()); ++k) lines.take_step(lp, log, k);
+  return lines.is_empty() && !lines.has_lost_one();
 }
 
 }  // namespace zonosmooth::detail

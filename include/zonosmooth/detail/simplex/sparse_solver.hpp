@@ -23,31 +23,66 @@ class SparseSolver final : public WindowSolver<Real> {
  public:
   using Base::Base;
 
-  /// A filter goes backward, because dropping rows keeps the point feasible.
   int run(Sweep<Real>& sweep) override {
-    constexpr int grace = 16;  // Extra bounds whose cost is allowed before giving up.
-    const auto [first, last] = sweep.chunk;
-    load(sweep.window(trajectory_.steps(), is_filter_));
-    has_failed_ray_ = false;
-    int stride = 1;  // It grows while the window proves too narrow.
-    int tried = 0;
-    double cost_of_first = 0;  // It starts cold, and is not counted.
-    for (int offset = 0; offset <= last - first && !sweep.has_given_up; offset += stride) {
-      const Goal goal =
-          this->goal_at(is_filter_ ? last - offset : first + offset, sweep.component, sweep.side);
-      if (!entry(goal).is_pending) continue;
-      stride = settle(sweep, goal) ? 1 : std::min(2 * stride, last - first + 1);
-      if (tried++ == 0) cost_of_first = simplex_.cost();
-      sweep.has_given_up = simplex_.cost() - cost_of_first > sweep.rival_cost * (tried + grace);
-    }
+    verifier_.needs_opposite = sweep.sides == 2;
     int settled = sweep.pending;
-    for (int k = first; k <= last; ++k) {
-      settled -= static_cast<int>(entry({k, sweep.component, sweep.side}).is_pending);
+    for (int side = sweep.side; side < sweep.side + sweep.sides; ++side) {
+      run_side(sweep, side);
+      for (int k = sweep.chunk.first; k <= sweep.chunk.last; ++k) {
+        settled -= static_cast<int>(entry({k, sweep.component, side}).is_pending);
+      }
     }
     return settled;
   }
 
  private:
+  /// A filter goes backward, because dropping rows keeps the point feasible.
+  void run_side(Sweep<Real>& sweep, int side) {
+    constexpr int grace = 16;  // Extra bounds whose cost is allowed before giving up.
+    const auto [first, last] = sweep.chunk;
+    order_.clear();
+    for (int k = first; k <= last; ++k) order_.push_back(is_filter_ ? first + last - k : k);
+    if (!is_filter_ && sweep.is_wanted)
+      trajectory_.diffuse_start().arrange(order_, sweep.component);
+    has_failed_ray_ = false;
+    noise_reach_ = 0;
+    int stride = 1;  // It grows while the window proves too narrow.
+    int tried = 0;
+    double cost_of_first = 0;  // It starts cold, and is not counted.
+    for (int next = 0; next < order_.count() && !sweep.has_given_up; next += stride) {
+      const Goal goal = this->goal_at(order_[next], sweep.component, side);
+      if (!entry(goal).is_pending) continue;
+      if (tried == 0) load(sweep.window(trajectory_.steps(), is_filter_));
+      bool is_wide_enough = settle(sweep, goal);
+      if (has_run_away(goal) || (sweep.is_careful && has_drifted())) {
+        cost_of_first -= simplex_.cost();
+        load({window_.stretch().first, std::min(goal.horizon, window_.stretch().last)});
+        entry(goal) = {};
+        is_wide_enough = settle(sweep, goal);
+      }
+      stride = is_wide_enough ? 1 : std::min(2 * stride, order_.count());
+      if (tried++ == 0) cost_of_first = simplex_.cost();
+      sweep.has_given_up = simplex_.cost() - cost_of_first > sweep.rival_cost * (tried + grace);
+    }
+  }
+
+  /// Unstable dynamics run away in the rows that a filter has dropped. Their rounding then takes
+  /// the point off the other rows, so that it attains nothing, and a wide bound would pass as
+  /// tight.
+  bool has_run_away(const Goal& goal) {
+    constexpr Real harmless = 16 * Tolerances<Real>::feasibility / epsilon<Real>;
+    const Real largest = simplex_.largest_relaxed();
+    // What two steps reach is the size of the noise, which starting afresh would not lessen.
+    if (window_.stretch().last - goal.step <= 2) noise_reach_ = std::max(noise_reach_, largest);
+    return largest > std::max(harmless, 1024 * noise_reach_);
+  }
+
+  /// Whether the point, solved for afresh, is out of its bounds. That costs a factorisation.
+  [[gnu::cold]] bool has_drifted() {
+    simplex_.refresh();
+    return simplex_.infeasibility() > Tolerances<Real>::pivot;
+  }
+
   void load(Stretch stretch) {
     if (stretch == window_.stretch()) return simplex_.restart();
     window_.assign(trajectory_, stretch, !is_filter_ && stretch.last + 1 < trajectory_.steps());
@@ -66,7 +101,13 @@ class SparseSolver final : public WindowSolver<Real> {
       // and whose weight leaves the table's radii contracting.
       simplex_.set_objective({&objective, 1});
       const std::optional<DualBound<Real>> found = propose(sweep, goal);
-      if (found && found->bound <= 64 * scale && found->weight <= scale / 256) dual = *found;
+      const auto take_if_fair = [&](DualBound<Real>& pending, const DualBound<Real>& offer) {
+        if (pending.is_pending && offer.bound <= 64 * scale && offer.weight <= scale / 256)
+          pending = offer;
+      };
+      if (found) take_if_fair(dual, *found);
+      if (found && goal.side == 0 && sweep.sides == 2)
+        take_if_fair(entry({goal.step, goal.state, 1}), this->opposite_);
       if (!dual.is_pending) return true;
     }
     const Real enough = sweep.is_careful ? 0 : sweep.tolerance / 4;
@@ -145,7 +186,9 @@ class SparseSolver final : public WindowSolver<Real> {
     return true;
   }
 
+  Array<int> order_;             ///< The steps of the sweep.
   bool has_failed_ray_ = false;  ///< The result is then loose, so the sweep tries no more proofs.
+  Real noise_reach_ = 0;
   Simplex<Real> simplex_;
 };
 

@@ -114,8 +114,7 @@ class SupportSolver {
     }
     if (!std::isfinite(bound)) return Support<Real>{.excess = infinity<Real>};
     bound = std::max(bound, Real{0});
-    return Support<Real>{bound,
-                         bound - std::max(certificate.attained, Real{0}) - 2 * certificate.slack,
+    return Support<Real>{bound, bound - certificate.attained - 2 * certificate.slack,
                          certificate.slack};
   }
 

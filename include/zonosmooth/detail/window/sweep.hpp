@@ -27,6 +27,8 @@ struct Sweep {
   bool is_wanted = true;
   bool is_careful = false;
   Method method = Method::simplex;
+  int sides = 1;     ///< From `side` on. A sweep that is content with any basis takes both.
+  int resolved = 0;  ///< The step that resolves an unknown start.
 
   /// What the interior-point method would spend on a bound. The simplex gives up if it needs more.
   double rival_cost = infinity<double>;
@@ -39,10 +41,12 @@ struct Sweep {
   /// Boundary states range over a few scales, and the bound table's radii must contract.
   [[nodiscard]] Real most_truncation() const { return std::min(tolerance / 16, Real{1} / 1024); }
 
-  /// The chunk with its overlaps, in a log of so many steps.
+  /// The chunk with its overlaps, in a log of so many steps. An unresolved state is too large to
+  /// lean on, so the window goes back to the start if that no more than doubles it.
   [[nodiscard]] Stretch window(int steps, bool is_filter) const {
-    return {std::max(chunk.first - overlap, 0),
-            std::min(chunk.last + (is_filter ? 0 : overlap), steps - 1)};
+    const int first = chunk.first - overlap;
+    const int last = std::min(chunk.last + (is_filter ? 0 : overlap), steps - 1);
+    return {first <= std::min(resolved, last / 2) ? 0 : first, last};
   }
 };
 

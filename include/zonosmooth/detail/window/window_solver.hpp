@@ -71,7 +71,11 @@ class WindowSolver {
                          const typename Verifier<Real>::Help& help = {}) {
     DualBound<Real> dual{
         .attained = certificate.attained, .slack = certificate.slack, .is_pending = false};
+    opposite_ = {};
     if (verifier_.row_limit > rows_for(goal)) return dual;
+    // It is infinite if a variable counts at its one end, so that what closes the open terms below
+    // holds for both sides.
+    const Real difference = add_up(certificate.opposite, -certificate.bound);
     Region region;
     const auto radii = [&](int column) {
       const Real known = radius(column, goal);
@@ -83,6 +87,9 @@ class WindowSolver {
     dual.bound = std::max(proof.bound, Real{0});
     dual.weight = proof.weight;
     dual.region = region;
+    opposite_ = dual;
+    opposite_.bound = std::max(add_up(proof.bound, difference), Real{0});
+    opposite_.attained = 0;
     return dual;
   }
 
@@ -114,6 +121,7 @@ class WindowSolver {
   bool is_filter_;
   Window<Real> window_;
   Verifier<Real> verifier_;
+  DualBound<Real> opposite_;  ///< Of the goal's other side, from the last verify().
 
  private:
   /// The most slack, in scales, that is put down to the data's last bits: multipliers that sum to
