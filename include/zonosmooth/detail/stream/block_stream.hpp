@@ -98,7 +98,7 @@ class BlockStream {
   bool bound(int k) {
     if (is_tracked()) {
       if (track_->bound(backlog_, k, is_fast_ ? infinity<Real> : tolerance_)) {
-        return is_fast_ || track_->lost_to_allowance(backlog_, k) <= tolerance_;
+        return is_fast_ || track_->lost_width(backlog_, k) <= tolerance_;
       }
       track_->truncate(0);
       programs().fit();

@@ -35,7 +35,7 @@ class PolygonTrack final : public Track<Real> {
             narrow(backlog, k, tolerance));
   }
 
-  Real lost_to_allowance(const Backlog<Real>& backlog, int k) override {
+  Real lost_width(const Backlog<Real>& backlog, int k) override {
     if (chain_.is_blank()) return 0;
     const int n = backlog.state_count();
     for (int i = 0; i < n; ++i) {

@@ -29,9 +29,9 @@ class Track {
   /// linear programs take over until the track is replayed. The fast mode's tolerance is infinite.
   virtual bool bound(Backlog<Real>& backlog, int k, Real tolerance) = 0;
 
-  /// After bound(), the share of a width at step k that the allowance for decimal data must answer
-  /// for. The fast mode does not ask.
-  virtual Real lost_to_allowance(const Backlog<Real>& /*backlog*/, int /*k*/) { return 0; }
+  /// After bound(), the share of a width at step k that the allowance for decimal data, or dropped
+  /// edges, must answer for. The fast mode does not ask.
+  virtual Real lost_width(const Backlog<Real>& /*backlog*/, int /*k*/) { return 0; }
 
   /// Drops the sets before step k, and returns the slabs that make up that of step k.
   virtual Array<Slab<Real>> forget_before(int k) = 0;
