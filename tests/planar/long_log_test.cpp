@@ -234,7 +234,7 @@ std::optional<zs::Interval<double>> track(const Case& log, double tolerance) {
   zs::detail::Backlog<double> backlog{log.lp(), {{}, {}, zs::detail::epsilon<double>}};
   const auto stage = backlog.lp.stages[0];
   backlog.lp.stages.clear();
-  zs::detail::PolygonTrack<double> polygons(2);
+  zs::detail::PolygonTrack<double> polygons(2, zs::detail::planar::coarse_edge_cap);
   for (const double y : log.y.reshaped()) {
     if (backlog.steps() == 64) backlog.forget_before(32, polygons.forget_before(32));
     backlog.append(stage, VectorXd{{y}}, {});

@@ -149,7 +149,7 @@ TEST(Stream, DoesNotWrapWhileATurningStateGoesUnobserved) {
 TEST(Stream, CapsTheEdgesOfAPolygonThroughALongGap) {
   const System system = paper();
   const MatrixXd y = MatrixXd::Constant(600, 2, missing);
-  Stream<double> stream(system.model, system.initial);
+  Stream<double> stream(system.model, system.initial, 0, {.fast = true});
   for (const auto& row : y.rowwise()) ASSERT_NE(stream.push(row), Status::inconsistent);
   expect_encloses(stream.filtered()->hull, filter(system.model, system.initial, y).hull(599), 1e-3);
 }
@@ -161,8 +161,8 @@ TEST(Stream, IsLooseForAsLongAsDroppedEdgesCostWidth) {
                       .C = MatrixXd{{1, 0}},
                       .process_noise = cube(2, 0.1),
                       .measurement_noise = cube(1, 1)};
-    MatrixXd y = simulate(model, 600, 9).y;
-    y.middleRows(20, 250).setConstant(missing);
+    MatrixXd y = simulate(model, 1800, 9).y;
+    y.middleRows(20, 1400).setConstant(missing);
     const Estimate<double> exact = filter(model, cube(2, 10), y);
     Stream<double> stream(model, cube(2, 10));
     std::vector<Status> statuses;
@@ -172,8 +172,8 @@ TEST(Stream, IsLooseForAsLongAsDroppedEdgesCostWidth) {
       const double share = statuses.back() == Status::ok ? 2e-9 : 1e-3;
       expect_encloses(stream.filtered()->hull, exact.hull(k), share);
     }
-    EXPECT_EQ(statuses[60], Status::ok);
-    EXPECT_EQ(statuses[269], Status::loose);
+    EXPECT_EQ(statuses[1000], Status::ok);
+    EXPECT_EQ(statuses[1419], Status::loose);
     EXPECT_EQ(statuses.back(), Status::ok);
   }
 }
@@ -323,14 +323,15 @@ TEST(Stream, NamesBadInputAndGoesOn) {
   EXPECT_EQ(moved.steps(), 2);
 }
 
-// With no readings a turning polygon gains four edges a step, and is thinned out from step 64 on.
+// With no readings a turning polygon gains four edges a step. Under so wide a tolerance, it is
+// thinned out from step 64 on.
 TEST(Stream, ThinnedPolygonHoldsEveryReachableState) {
   for (const double angle : {0.1, 0.7, 1.0}) {
     const Model model{.A = 1.02 * rotation(angle),
                       .C = MatrixXd{{1, 0}},
                       .process_noise = cube(2, 1),
                       .measurement_noise = cube(1, 1)};
-    Stream<double> stream(model, cube(2, 1));
+    Stream<double> stream(model, cube(2, 1), 0, {.tolerance = 1e-3});
     MatrixXd power = MatrixXd::Identity(2, 2);
     double reachable = 0;
     for (Index k = 0; k < 200; ++k) {
@@ -338,7 +339,7 @@ TEST(Stream, ThinnedPolygonHoldsEveryReachableState) {
       reachable += power.row(0).cwiseAbs().sum();
       power = model.A * power;
       const double ratio = stream.filtered()->hull[0].upper / reachable;
-      const double most = status == Status::ok ? 1 + 2e-9 : 1.001;
+      const double most = k < 60 ? 1 + 2e-9 : 1.001;
       ASSERT_TRUE(1 - 1e-12 <= ratio && ratio <= most) << ratio << " at step " << k;
       ASSERT_TRUE(status == Status::ok || (k >= 64 && status == Status::loose)) << "step " << k;
     }

@@ -130,7 +130,7 @@ class Recursion {
   }
 
   void thin_if_asked(Set& set) {
-    if (crowding_ == Crowding::thin && thin_out(set)) result_.gap = infinity<Real>;
+    if (crowding_ == Crowding::thin && thin_out(set, coarse_edge_cap)) result_.gap = infinity<Real>;
   }
 
   bool can_afford_edges() {

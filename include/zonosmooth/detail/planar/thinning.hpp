@@ -9,7 +9,10 @@ namespace zonosmooth::detail::planar {
 
 /// A polygon gains edges while nothing is measured. With this many a step takes some microseconds,
 /// and a circle is enclosed to within 1e-4 of its radius.
-inline constexpr std::size_t edge_cap = 256;
+inline constexpr std::size_t coarse_edge_cap = 256;
+
+/// Exact polygons may have this many, which outlasts a gap of a thousand steps or more.
+inline constexpr std::size_t exact_edge_cap = 4096;
 
 /// Twice the area that edge m cuts off the corner of its neighbours.
 template <class Real>
@@ -42,7 +45,7 @@ void charge_corner(Edge<Real>& a, const Edge<Real>& m, Edge<Real>& b, Pair<Real>
 /// Past the cap, drops the quarter of the edges whose loss adds the least area, and returns true.
 /// Between two such calls, new edges have the time to grow. The gap shows what is lost.
 template <class Real>
-[[gnu::noinline]] bool thin_out(StateSet<Real>& set) {
+[[gnu::noinline]] bool thin_out(StateSet<Real>& set, std::size_t edge_cap) {
   if (set.shape.edges().size() <= edge_cap) return false;
   Array<Edge<Real>> edges;
   edges.assign(set.shape.edges().begin(), set.shape.edges().end());

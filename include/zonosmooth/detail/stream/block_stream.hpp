@@ -31,9 +31,14 @@ struct Accuracy {
 
 /// Null if no engine carries the sets of so many states.
 template <class Real>
-std::unique_ptr<Track<Real>> make_track(const Backlog<Real>& backlog, bool fast) {
+std::unique_ptr<Track<Real>> make_track(const Backlog<Real>& backlog, Accuracy<Real> accuracy) {
+  const bool fast = accuracy.fast;
   const int n = backlog.state_count();
-  if (n <= 2) return std::make_unique<PolygonTrack<Real>>(n);
+  if (n <= 2) {
+    const bool is_coarse = fast || accuracy.tolerance >= static_cast<Real>(1e-3);
+    return std::make_unique<PolygonTrack<Real>>(
+        n, is_coarse ? planar::coarse_edge_cap : planar::exact_edge_cap);
+  }
   if (fast && n <= polytope::most_states) return std::make_unique<PolytopeTrack<Real>>(backlog);
   return fast ? std::make_unique<HalfspaceTrack<Real>>() : nullptr;
 }
@@ -45,7 +50,7 @@ class BlockStream {
  public:
   BlockStream(Backlog<Real> backlog, Accuracy<Real> accuracy)
       : backlog_(std::move(backlog)),
-        track_(make_track(backlog_, accuracy.fast)),
+        track_(make_track(backlog_, accuracy)),
         tolerance_(accuracy.tolerance),
         is_fast_(accuracy.fast) {}
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstddef>
 #include <utility>
 
 #include "zonosmooth/detail/planar/start.hpp"
@@ -18,7 +19,9 @@ class PolygonChain {
   using Verdict = planar::Verdict;
 
  public:
-  explicit PolygonChain(int state_count) : state_count_(state_count) {}
+  /// The cap on the edges keeps the time of a step bounded.
+  PolygonChain(int state_count, std::size_t edge_cap)
+      : state_count_(state_count), edge_cap_(edge_cap) {}
 
   [[nodiscard]] int steps() const { return steps_; }
   void truncate(int steps) { steps_ = std::min(steps_, steps); }
@@ -60,7 +63,7 @@ class PolygonChain {
     if (verdict != Verdict::done)
       return verdict == Verdict::empty ? Advance::empty : Advance::failed;
     whole_steps = k == 0 ? 1 : std::min(records_[k - 1].whole_steps, k) + 1;
-    if (planar::thin_out(set)) whole_steps = 0;  // This keeps the time of a step bounded.
+    if (planar::thin_out(set, edge_cap_)) whole_steps = 0;
     ++steps_;
     return Advance::done;
   }
@@ -134,6 +137,7 @@ class PolygonChain {
   }
 
   int state_count_;
+  std::size_t edge_cap_;
   int steps_ = 0;
   Array<Record> records_;  ///< Those past steps_ are kept for their memory.
   planar::Strips<Real> strips_;

@@ -14,7 +14,8 @@ class PolygonTrack final : public Track<Real> {
   using Set = planar::StateSet<Real>;
 
  public:
-  explicit PolygonTrack(int state_count) : chain_(state_count), doubled_(state_count) {}
+  PolygonTrack(int state_count, std::size_t edge_cap)
+      : chain_(state_count, edge_cap), doubled_(state_count, edge_cap) {}
 
   [[nodiscard]] int steps() const override { return chain_.steps(); }
 
