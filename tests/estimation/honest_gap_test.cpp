@@ -47,6 +47,62 @@ zs::detail::Problem<double> unstable_problem(unsigned seed, bool always_touches 
   return zs::detail::make_problem<double>(zs::detail::to_models(model), cube(2, 2), y, u);
 }
 
+/// Like that, but with noise that lies to one side of zero, and perhaps no readings at first. With
+/// `is_violent`, a state may grow 40-fold in a step.
+zs::detail::Problem<double> lopsided_problem(unsigned seed, bool is_violent = false) {
+  std::mt19937 random(seed);
+  const auto below = [&](unsigned limit) { return static_cast<double>(random() % limit); };
+  const auto pick = [&](std::initializer_list<double> values) {
+    return values.begin()[random() % values.size()];
+  };
+  const auto steps = static_cast<Index>(40 + below(60));
+  Model model{.A = MatrixXd(2, 2),
+              .B = MatrixXd::Identity(2, 2),
+              .E = MatrixXd(2, static_cast<Index>(1 + below(2))),
+              .C = MatrixXd(1, 2),
+              .process_noise = cube(1, 1),
+              .measurement_noise = cube(1, 1)};
+  for (Index e = 0; e < 4; ++e) {
+    model.A(e / 2, e % 2) = e % 3 == 0 ? pick({1, 1.25, -1.5, 3, 0.5, is_violent ? 40.0 : 2.0})
+                                       : pick({0, 0, 0.25, -0.25, 0.5, -1});
+  }
+  model.A(0, 1) = pick({0.25, 1});
+  for (double& entry : model.E.reshaped()) entry = pick({0, 1, -1, 0.5, 2});
+  for (double& entry : model.C.reshaped()) entry = pick({0, 1, -1, 2});
+  model.E(1, 0) = model.C(0, 0) = 1;
+  const double unit = is_violent ? pick({1, 1024, 1048576}) : 1;
+  MatrixXd w(model.E.cols(), 2);  // The lower ends, and the widths.
+  for (Index i = 0; i < w.rows(); ++i) {
+    w(i, 0) = unit * pick({-1, 0, 0.25});
+    w(i, 1) = unit * pick({0.125, 1, 4});
+  }
+  const MatrixXd v{{pick({-1, 0, -4}), pick({0.25, 1, 4})}};
+  const MatrixXd start{{-1, 4}, {-1, 4}};
+  const auto box = [](const MatrixXd& a) { return Set::box(a.col(0), a.col(0) + a.col(1)); };
+  model.process_noise = box(w);
+  model.measurement_noise = box(v);
+  const double at_end = pick({0, 50, 100});
+  const double lost = pick({0, 10, 30});
+  const auto silent = static_cast<Index>(pick({0, 0, 5, 30}));
+  const auto within = [&](const MatrixXd& a) {
+    VectorXd point = a.col(0);
+    for (Index i = 0; i < a.rows(); ++i) {
+      point(i) += a(i, 1) * (below(100) < at_end ? below(2) : (1 + below(15)) / 16);
+    }
+    return point;
+  };
+  MatrixXd y(steps, 1);
+  MatrixXd u(steps, 2);
+  VectorXd x = within(start);
+  for (Index k = 0; k < steps; ++k) {
+    y.row(k) = model.C * x + within(v);
+    if (k < silent || below(100) < lost) y(k, 0) = missing;
+    u.row(k) = -(model.A * x).transpose();
+    x = model.E * within(w);
+  }
+  return zs::detail::make_problem<double>(zs::detail::to_models(model), box(start), y, u);
+}
+
 struct Comparison {
   double gap = 0;     ///< As the windows report it.
   double excess = 0;  ///< Of their hulls over those of the polygons, as a share of the width.
@@ -79,6 +135,28 @@ TEST(HonestGap, DoesNotTakeAPointThatHasDriftedAsAttained) {
   const auto [gap, excess] =
       windows_against_polygons(unstable_problem(2446, true), Horizon::filter);
   EXPECT_LE(excess, gap + 1e-9);
+}
+
+TEST(HonestGap, SeesADriftInTheFirstSweep) {
+  for (const unsigned seed : {0U, 82U, 200U, 361U, 567U}) {
+    for (const Horizon horizon : {Horizon::filter, Horizon::smoother}) {
+      const auto [gap, excess] = windows_against_polygons(lopsided_problem(seed), horizon);
+      EXPECT_LE(excess, gap + 1e-8) << "seed " << seed;
+    }
+  }
+}
+
+TEST(HonestGap, DoesNotTrustAReferenceThatWasClampedOffItsEquations) {
+  const auto [gap, excess] = windows_against_polygons(lopsided_problem(534), Horizon::smoother);
+  EXPECT_LE(excess, gap + 1e-8);
+}
+
+// The filtered set is 1e48 wide before the first reading. The ends are from rational polygons.
+TEST(HonestGap, PolygonsDoNotForgiveTheLastBitsOfAnEnormousFilteredSet) {
+  const auto found =
+      zs::detail::bound_problem<double>(lopsided_problem(85, true), Horizon::smoother, {});
+  EXPECT_NEAR(found.lower(17, 1), 0.031332769830715285, 1e-9);
+  EXPECT_NEAR(found.upper(17, 1), 0.09398286105298234, 1e-9);
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 
 #include <cfenv>
 #include <cmath>
+#include <limits>
 #include <thread>
 #include <vector>
 
@@ -337,6 +338,17 @@ TEST(CarriedRounding, DoesNotDependOnTheCallersRoundingMode) {
   EXPECT_EQ(mode, FE_UPWARD);
   EXPECT_EQ(moved.c(), vec({1}));
   EXPECT_GT(support(moved, vec({1})), 1);
+}
+
+TEST(CarriedRounding, AProxyThatOverflowsBoundsNothing) {
+  const MatrixXd turn{{0.6, -0.8}, {0.8, 0.6}};
+  const auto times = [&](double size) -> MatrixXd { return size * turn; };
+  const VectorXd ones = VectorXd::Ones(2);
+  Set set = times(1e200) * (times(1e-300) * (turn * Set::unbounded(2)));
+  set = intersect_strips(set, MatrixXd::Identity(2, 2), -ones, ones);
+  for (int k = 0; k < 3; ++k) set = turn * set;
+  EXPECT_EQ(support(times(1e200) * (times(1e150) * set), ones),
+            std::numeric_limits<double>::infinity());
 }
 
 }  // namespace

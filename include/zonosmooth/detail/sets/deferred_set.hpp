@@ -52,7 +52,10 @@ class DeferredSet : public Proxy<Scalar> {
 
   /// The length of the longest chain of operations up to this one. It takes no account of which
   /// have been computed, so that no result depends on what was asked before.
-  [[nodiscard]] int depth() const { return depth_; }
+  [[nodiscard]] Index depth() const { return depth_; }
+
+  /// Counts this operation as so many more. Only before the set is shared.
+  void weigh(Index more) { depth_ += more; }
 
  private:
   /// Takes the enclosing sets of the operands. If there is only one, it is passed twice.
@@ -111,7 +114,7 @@ class DeferredSet : public Proxy<Scalar> {
   std::array<Operand, 2> operands_;
   std::unique_ptr<const Set> set_;
   std::atomic<bool> is_known_ = false;
-  int depth_ = 1;
+  Index depth_ = 1;
 };
 
 template <class Scalar, class Recipe>

@@ -14,6 +14,7 @@
 #include <cstddef>
 #include <memory>
 #include <optional>
+#include <stdexcept>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -66,11 +67,22 @@ void give_proxy(ConstrainedZonotope<Scalar>& set, const ConstrainedZonotope<Scal
                 std::make_shared<DeferredResult<Scalar, decltype(same)>>(std::move(same), other));
 }
 
-/// From now on recipe(enclosing(operands)...) answers for `set`.
+/// From now on recipe(enclosing(operands)...) answers for `set`. It holds so many `numbers`.
 template <class Scalar, class Recipe, class... Sets>
-void defer_proxy(ConstrainedZonotope<Scalar>& set, Recipe recipe, const Sets&... operands) {
+void defer_proxy(ConstrainedZonotope<Scalar>& set, Recipe recipe, Index numbers,
+                 const Sets&... operands) {
   constexpr int most_waiting = 4096;  // So that a loop which asks nothing has bounded memory.
-  auto proxy = std::make_shared<DeferredResult<Scalar, Recipe>>(std::move(recipe), operands...);
+  using Set = ConstrainedZonotope<Scalar>;
+  auto total = [later = std::move(recipe), n = set.dimension()](const Set& x, const Set& z) {
+    try {
+      return later(x, z);
+    } catch (const std::invalid_argument&) {  // The proxy overflows, although `set` does not.
+      return Set::unbounded(n);
+    }
+  };
+  auto proxy =
+      std::make_shared<DeferredResult<Scalar, decltype(total)>>(std::move(total), operands...);
+  proxy->weigh(numbers / 512);  // Large matrices may fill 16 MiB in double.
   if (proxy->depth() <= most_waiting) {
     adopt<Scalar>(set, std::move(proxy));
   } else if (has_same_parameters(set, proxy->set())) {
@@ -88,7 +100,7 @@ ConstrainedZonotope<Scalar> with_proxies(Operate operate, const ConstrainedZonot
   Set result = operate(set);
   if (!has_proxy(set)) return result;
   defer_proxy(
-      result, [later = std::move(operate)](const Set& x, const Set&) { return later(x); }, set);
+      result, [later = std::move(operate)](const Set& x, const Set&) { return later(x); }, 0, set);
   return result;
 }
 
@@ -117,7 +129,7 @@ ConstrainedZonotope<Scalar> with_proxies(Operate operate, const ConstrainedZonot
     const std::optional<Set> bounded_z = with_shared_reach(z);
     return operate(bounded_x ? *bounded_x : x, bounded_z ? *bounded_z : z);
   };
-  defer_proxy(result, recipe, first, second);
+  defer_proxy(result, recipe, 0, first, second);
   return result;
 }
 
@@ -195,7 +207,7 @@ ConstrainedZonotope<Scalar> through_image(const MatrixRef<Scalar>& M,
     }
     return later(map, ready ? *ready : x, again, static_cast<const Sets&>(z)...);
   };
-  defer_proxy(result, std::move(recipe), set, other...);
+  defer_proxy(result, std::move(recipe), M.size(), set, other...);
   return result;
 }
 

@@ -8,6 +8,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
 
 #include "zonosmooth/detail/lp/ray.hpp"
@@ -48,13 +49,26 @@ class SparseSolver final : public WindowSolver<Real> {
     noise_reach_ = 0;
     int stride = 1;  // It grows while the window proves too narrow.
     int tried = 0;
+    int period = 1;            // Of the looks for a drift.
+    int trusted = 0;           // Up to here in the order, the point was seen not to have drifted.
     double cost_of_first = 0;  // It starts cold, and is not counted.
     for (int next = 0; next < order_.count() && !sweep.has_given_up; next += stride) {
       const Goal goal = this->goal_at(order_[next], sweep.component, side);
       if (!entry(goal).is_pending) continue;
-      if (tried == 0) load(sweep.window(trajectory_.steps(), is_filter_));
+      if (tried == 0) {
+        load(sweep.window(trajectory_.steps(), is_filter_));
+        period = is_unstable() ? 1 : 16;
+      }
       bool is_wide_enough = settle(sweep, goal);
-      if (has_run_away(goal) || (sweep.is_careful && has_drifted())) {
+      const bool is_last = next + stride >= order_.count();
+      const bool looks =
+          sweep.is_careful || (sweep.is_wanted && ((tried + 1) % period == 0 || is_last));
+      const bool is_adrift = looks && has_drifted();
+      for (; looks && trusted <= next; ++trusted) {
+        if (is_adrift && !sweep.is_careful)
+          doubt(this->goal_at(order_[trusted], sweep.component, side));
+      }
+      if (is_adrift || has_run_away(goal)) {
         cost_of_first -= simplex_.cost();
         load({window_.stretch().first, std::min(goal.horizon, window_.stretch().last)});
         entry(goal) = {};
@@ -70,7 +84,7 @@ class SparseSolver final : public WindowSolver<Real> {
   /// the point off the other rows, so that it attains nothing, and a wide bound would pass as
   /// tight.
   bool has_run_away(const Goal& goal) {
-    constexpr Real harmless = 16 * Tolerances<Real>::feasibility / epsilon<Real>;
+    constexpr Real harmless = 1 << 18;  // Its last bit is 16 times the feasibility tolerance.
     const Real largest = simplex_.largest_relaxed();
     // What two steps reach is the size of the noise, which starting afresh would not lessen.
     if (window_.stretch().last - goal.step <= 2) noise_reach_ = std::max(noise_reach_, largest);
@@ -81,6 +95,33 @@ class SparseSolver final : public WindowSolver<Real> {
   [[gnu::cold]] bool has_drifted() {
     simplex_.refresh();
     return simplex_.infeasibility() > Tolerances<Real>::pivot;
+  }
+
+  /// Whether the dynamics magnify some start a millionfold within the window. A drift can then come
+  /// and go from one bound to the next.
+  [[nodiscard, gnu::cold]] bool is_unstable() const {
+    const int n = trajectory_.state_count();
+    Array<Real> x;
+    Array<Real> next;
+    for (int i = 0; i < n; ++i) x.push_back(trajectory_.state_scale(i) / static_cast<Real>(i + 1));
+    for (int k = window_.stretch().first + 1; k <= window_.stretch().last; ++k) {
+      const ConstraintBlock<Real>& arrival = trajectory_.lp().arrival(k);
+      next.fill(n);
+      for (int r = 0; r < arrival.rows.count(); ++r) {
+        const int i = arrival.rows[r].target;
+        if (i < 0) continue;
+        for (const auto& [j, a] : arrival.terms[r]) next[i] += j < n ? a * x[j] : 0;
+        if (std::abs(next[i]) > 0x1p20 * trajectory_.state_scale(i)) return true;
+      }
+      x.swap(next);
+    }
+    return false;
+  }
+
+  /// Leaves a bound that a drifting point may have passed as tight to the careful sweep.
+  void doubt(const Goal& goal) {
+    Real& attained = entry(goal).attained;
+    if (std::isfinite(attained)) attained = std::min(attained, Real{0});
   }
 
   void load(Stretch stretch) {
@@ -153,7 +194,8 @@ class SparseSolver final : public WindowSolver<Real> {
       return {};
     DualBound<Real> dual = this->verify(goal, certificate, {&simplex_, true, most_enclosed});
     // A point that has drifted out of its bounds attains nothing.
-    if (simplex_.infeasibility() > Tolerances<Real>::pivot) dual.attained = 0;
+    if (simplex_.infeasibility() > Tolerances<Real>::pivot)
+      dual.attained = std::min(dual.attained, Real{0});
     return dual;
   }
 

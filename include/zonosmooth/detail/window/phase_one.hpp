@@ -73,23 +73,31 @@ class PhaseOne {
       simplex_.refresh();
       if (!(move_reference(trajectory, stretch) > distant)) break;
     }
-    return true;
+    return is_on_equations_ || must_succeed;
   }
 
   /// Takes the simplex's point, and returns the largest move in units of scale.
   Real move_reference(Trajectory<Real>& trajectory, Stretch stretch) {
     Real largest = 0;
+    Real clamped = 0;
+    Real size = 1;
     for (int k = stretch.first; k <= stretch.last; ++k) {
-      trajectory.visit_variables(
-          k, [&](int variable, const Interval<Real>& range, int /*component*/) {
-            const Real move = simplex_.value(window_.column(variable));
-            const Real value = trajectory.reference(variable) + move;
-            has_overflowed_ = has_overflowed_ || !std::isfinite(value);
-            if (!std::isfinite(value)) return;
-            trajectory.set_reference(variable, std::clamp(value, range.lower, range.upper));
-            largest = std::max(largest, std::abs(move) / trajectory.scale(k, variable));
-          });
+      trajectory.visit_variables(k,
+                                 [&](int variable, const Interval<Real>& range, int /*component*/) {
+                                   const Real move = simplex_.value(window_.column(variable));
+                                   const Real value = trajectory.reference(variable) + move;
+                                   has_overflowed_ = has_overflowed_ || !std::isfinite(value);
+                                   if (!std::isfinite(value)) return;
+                                   const Real scale = trajectory.scale(k, variable);
+                                   const Real within = std::clamp(value, range.lower, range.upper);
+                                   trajectory.set_reference(variable, within);
+                                   largest = std::max(largest, std::abs(move) / scale);
+                                   clamped = std::max(clamped, std::abs(value - within) / scale);
+                                   size = std::max(size, std::abs(value) / scale);
+                                 });
     }
+    // Unstable dynamics can magnify the slack until it excuses any misfit, which no gap would show.
+    is_on_equations_ = !(clamped > Real{1} / 65536 + 1024 * trajectory.log().roundoff * size);
     return largest;
   }
 
@@ -120,6 +128,8 @@ class PhaseOne {
   Simplex<Real> simplex_;
   Certifier<Real> certifier_;
   bool is_doubtful_ = false;
+  bool is_on_equations_ =
+      true;  ///< Whether the last move kept within the ranges, but for last bits.
   bool has_overflowed_ = false;
 };
 
