@@ -131,10 +131,12 @@ class ConstrainedZonotope {
  private:
   friend struct detail::SetAccess;
 
-  /// Eigen 3.4 copies a sparse matrix where it could move it.
+  /// Eigen 3.4 copies a sparse matrix where it could move it, and allocates twice for a copy.
   struct Constraints : SparseMatrix<Scalar> {
     Constraints() = default;
-    Constraints(const Constraints&) = default;
+    Constraints(const Constraints& other) : SparseMatrix<Scalar>(other.rows(), other.cols()) {
+      if (other.nonZeros() > 0) *this = other;
+    }
     Constraints(Constraints&& other) : Constraints() { this->swap(other); }
     Constraints& operator=(const Constraints&) = default;
     Constraints& operator=(Constraints&& other) noexcept {

@@ -23,24 +23,23 @@ ConstrainedZonotope<Scalar> intersect_strips(const ConstrainedZonotope<Scalar>& 
   const detail::IeeeMode mode;
   detail::require_map_of(set, M);
   detail::require_count("lower", lower.size(), "entries", M.rows(), "one per row of M");
-  auto finish = [strips = Box<Scalar>(lower, upper)](const MatrixRef<Scalar>& map,
-                                                     const ConstrainedZonotope<Scalar>& x,
+  auto finish = [strips = Box<Scalar>(lower, upper)](const ConstrainedZonotope<Scalar>& x,
                                                      const detail::RoundedImage<Scalar>& image) {
-    const auto radius = detail::image_radius(map, x, image);
     detail::SetBuilder<Scalar> cut;
     cut.add_factors_of(x);
     cut.place_dense(cut.row_count(), 0, image.G);
-    for (Index i = 0; i < map.rows(); ++i) {
+    for (Index i = 0; i < image.c.size(); ++i) {
       if (const Scalar level = strips[i].lower; level == strips[i].upper) {
         cut.add_row(level - image.c(i),
-                    detail::add_up(radius[i], detail::rounding_of_sum(level, -image.c(i))));
+                    detail::add_up(image.error[i], detail::rounding_of_sum(level, -image.c(i))));
       } else {
-        cut.place(cut.add_row(-image.c(i), radius[i]), cut.add_factor(strips[i]), Scalar{-1});
+        cut.place(cut.add_row(-image.c(i), image.error[i]), cut.add_factor(strips[i]), Scalar{-1});
       }
     }
     return cut.build(x.G(), x.c(), detail::carried(x).error);
   };
-  ConstrainedZonotope<Scalar> cut = detail::through_image(M, set, std::move(finish));
+  ConstrainedZonotope<Scalar> cut =
+      detail::through_image(M, set, detail::ImageUse::constraints, std::move(finish));
   detail::note_subset(cut, set);
   detail::note_strips(cut, {M, lower, upper});
   return cut;

@@ -28,14 +28,6 @@ ConstrainedZonotope<Scalar> translate(const ConstrainedZonotope<Scalar>& set,
   return with_proxies(std::move(shift), set);
 }
 
-/// At least how far M x may be from the rounded image, for the points x of the true set.
-template <class Scalar>
-ErrorBound<Working<Scalar>> image_radius(const MatrixRef<Scalar>& M,
-                                         const ConstrainedZonotope<Scalar>& set,
-                                         const RoundedImage<Scalar>& image) {
-  return summed({spread<Scalar>(M, carried(set).error.radius)}, image.error);
-}
-
 }  // namespace detail
 
 /// {M x : x in set} = Z(M G, M c, A, b).
@@ -44,12 +36,11 @@ ConstrainedZonotope<Scalar> linear_map(const MatrixRef<Scalar>& M,
                                        const ConstrainedZonotope<Scalar>& set) {
   const detail::IeeeMode mode;
   detail::require_map_of(set, M);
-  const auto finish = [](const MatrixRef<Scalar>& map, const ConstrainedZonotope<Scalar>& x,
+  const auto finish = [](const ConstrainedZonotope<Scalar>& x,
                          detail::RoundedImage<Scalar>& image) {
-    detail::add_image<Scalar>(image.error, map, detail::carried(x).error);
     return detail::with_points(x, std::move(image.G), std::move(image.c), std::move(image.error));
   };
-  return detail::through_image(M, set, finish);
+  return detail::through_image(M, set, detail::ImageUse::points, finish);
 }
 
 /// {x + offset : x in set} = Z(G, c + offset, A, b).
@@ -101,16 +92,15 @@ ConstrainedZonotope<Scalar> intersection(const ConstrainedZonotope<Scalar>& firs
   detail::require_count("M", M.cols(), "columns", first.dimension(), "one per dimension of first");
   detail::require_count("M", M.rows(), "rows", second.dimension(), "one per dimension of second");
   detail::require_finite("M", M);
-  const auto finish = [](const MatrixRef<Scalar>& map, const ConstrainedZonotope<Scalar>& x,
+  const auto finish = [](const ConstrainedZonotope<Scalar>& x,
                          const detail::RoundedImage<Scalar>& image,
                          const ConstrainedZonotope<Scalar>& z) {
     detail::SetBuilder<Scalar> both;
     const Index first_factors = both.add_factors_of(x);
     const Index second_factors = both.add_factors_of(z);
     const Index link = both.row_count();
-    const auto radius = detail::image_radius(map, x, image);
-    for (Index i = 0; i < map.rows(); ++i) {
-      const auto errors = detail::add_up(radius[i], detail::carried(z).error[i]);
+    for (Index i = 0; i < image.c.size(); ++i) {
+      const auto errors = detail::add_up(image.error[i], detail::carried(z).error[i]);
       both.add_row(z.c()(i) - image.c(i),
                    detail::add_up(errors, detail::rounding_of_sum(z.c()(i), -image.c(i))));
     }
@@ -118,7 +108,8 @@ ConstrainedZonotope<Scalar> intersection(const ConstrainedZonotope<Scalar>& firs
     both.place_dense(link, second_factors, -z.G());
     return both.build(x.G(), x.c(), detail::carried(x).error);
   };
-  ConstrainedZonotope<Scalar> cut = detail::through_image(M, first, finish, second);
+  ConstrainedZonotope<Scalar> cut =
+      detail::through_image(M, first, detail::ImageUse::constraints, finish, second);
   detail::note_subset(cut, first);
   detail::note_box(cut, M, second);
   return cut;

@@ -6,9 +6,9 @@
 #include "zonosmooth/detail/numeric/rounding.hpp"
 #include "zonosmooth/detail/sets/checks.hpp"
 #include "zonosmooth/detail/sets/error_bound.hpp"
+#include "zonosmooth/detail/sets/evident_lines.hpp"
 #include "zonosmooth/detail/sets/given_strips.hpp"
 #include "zonosmooth/detail/sets/set_builder.hpp"
-#include "zonosmooth/detail/sets/set_solver.hpp"
 #include "zonosmooth/sets/queries.hpp"
 
 namespace zonosmooth {
@@ -16,8 +16,9 @@ namespace zonosmooth {
 /// Whether the set is proved bounded. The empty set is.
 template <class Scalar>
 bool is_bounded(const ConstrainedZonotope<Scalar>& set) {
-  const Box<Scalar>& factors = detail::enclosing(set).factor_bounds();
-  if (factors.lower().allFinite() && factors.upper().allFinite()) return true;
+  const Box<Scalar>& factors = set.factor_bounds();
+  const bool has_ends = factors.lower().allFinite() && factors.upper().allFinite();
+  if (has_ends && !detail::has_proxy(set)) return true;
   const Box<Scalar> hull = interval_hull(set);
   return is_empty(hull) || (hull.lower().allFinite() && hull.upper().allFinite());
 }
@@ -49,11 +50,11 @@ bool is_inside(const ConstrainedZonotope<Scalar>& set, const MatrixRef<Scalar>& 
   const detail::IeeeMode mode;
   detail::require_map_of(set, M);
   detail::require_right_side<Scalar>("d", d, M.rows());
-  detail::SetSolver<Scalar> solver(set);
+  detail::Supports<Scalar> supports(set);
   for (Index i = 0; i < M.rows(); ++i) {
     const Vector<Scalar> normal = M.row(i).transpose();
     if (detail::given_support(set, normal) <= d(i)) continue;
-    if (!(solver.support(normal) <= d(i))) return false;
+    if (!(supports(normal) <= d(i))) return false;
   }
   return true;
 }

@@ -6,6 +6,7 @@
 
 #include "zonosmooth/detail/numeric/errors.hpp"
 #include "zonosmooth/detail/numeric/ieee_mode.hpp"
+#include "zonosmooth/detail/sets/evident_lines.hpp"
 #include "zonosmooth/detail/sets/given_strips.hpp"
 #include "zonosmooth/detail/sets/set_solver.hpp"
 #include "zonosmooth/sets/constrained_zonotope.hpp"
@@ -20,7 +21,7 @@ Scalar support(const ConstrainedZonotope<Scalar>& set, const VectorRef<Scalar>& 
   detail::require_count("direction", direction.size(), "entries", set.dimension(),
                         "the set's dimension");
   detail::require_finite("direction", direction);
-  return detail::SetSolver<Scalar>(set).support(direction);
+  return detail::Supports<Scalar>(set)(direction);
 }
 
 /// The smallest box around the set, rounded outward; Box::empty if the set is proved empty.
@@ -28,17 +29,17 @@ template <class Scalar>
 Box<Scalar> interval_hull(const ConstrainedZonotope<Scalar>& set) {
   const detail::IeeeMode mode;
   const Index n = set.dimension();
-  detail::SetSolver<Scalar> solver(set);
+  detail::Supports<Scalar> supports(set);
   Vector<Scalar> lower(n);
   Vector<Scalar> upper(n);
   Vector<Scalar> direction = Vector<Scalar>::Zero(n);
   for (Index i = 0; i < n; ++i) {
     direction(i) = 1;
-    upper(i) = solver.support(direction);
+    upper(i) = supports(direction);
     direction(i) = -1;
-    lower(i) = 0 - solver.support(direction);
+    lower(i) = 0 - supports(direction);
     direction(i) = 0;
-    if (solver.proved_empty()) return Box<Scalar>::empty(n);
+    if (supports.proved_empty()) return Box<Scalar>::empty(n);
     // Crossed bounds belong to a set that is empty by less than is_empty can prove.
     if (lower(i) > upper(i)) std::swap(lower(i), upper(i));
   }
@@ -49,7 +50,7 @@ Box<Scalar> interval_hull(const ConstrainedZonotope<Scalar>& set) {
 template <class Scalar>
 bool is_empty(const ConstrainedZonotope<Scalar>& set) {
   const detail::IeeeMode mode;
-  return detail::SetSolver<Scalar>(set).proved_empty();
+  return detail::Supports<Scalar>(set).proved_empty();
 }
 
 /// False only with a proof that the point is outside the set.
@@ -60,6 +61,7 @@ bool contains(const ConstrainedZonotope<Scalar>& set, const VectorRef<Scalar>& p
   detail::require_finite("point", point);
   const Vector<Scalar> x = point;
   if (detail::breaks_given_strip(set, x)) return false;
+  if (detail::EvidentLines<Scalar>(set).reach(x)) return true;
   const detail::SetSolver<Scalar> solver(set, &x);
   // Where rounding leaves it open, the answer must still agree with interval_hull and is_empty.
   return solver.is_undecided() ? contains(interval_hull(set), x) : !solver.proved_empty();

@@ -68,6 +68,9 @@ struct Proxy {
 
   /// It has no proxy of its own.
   virtual const ConstrainedZonotope<Scalar>& set() = 0;
+
+  /// Whether no product that led to the rounded parameters came near to cancelling.
+  bool trusts_parameters = true;
 };
 
 template <class Scalar>

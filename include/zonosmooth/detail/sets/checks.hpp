@@ -1,6 +1,7 @@
 // Checks of the arguments that go with a set.
 #pragma once
 
+#include <cmath>
 #include <string_view>
 
 #include "zonosmooth/detail/numeric/errors.hpp"
@@ -12,7 +13,7 @@ namespace zonosmooth::detail {
 template <class Scalar>
 void require_map_of(const ConstrainedZonotope<Scalar>& set, const MatrixRef<Scalar>& M) {
   require_count("M", M.cols(), "columns", set.dimension(), "one per dimension of the set");
-  require_finite("M", M);
+  if (!std::isfinite(M.sum())) require_finite("M", M);  // The sum is vectorised.
 }
 
 /// Throws unless the vector is finite and lies in the space of the set.

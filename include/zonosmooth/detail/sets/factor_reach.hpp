@@ -11,11 +11,58 @@
 #include "zonosmooth/detail/sets/rounded_image.hpp"
 #include "zonosmooth/detail/sets/selection.hpp"
 #include "zonosmooth/detail/sets/set_builder.hpp"
+#include "zonosmooth/detail/sets/strip_reach.hpp"
 
 namespace zonosmooth::detail {
 
 /// The most entries of constraints to solve for a reach: 1,000 facets in 20 dimensions.
 inline constexpr Index most_reach_nonzeros = 20'000;
+
+/// Writes bounds on the `unknown` factors into `reach`, from the strips that the others leave them.
+/// It costs less than one linear program, and the bounds are typically 2 to 10 times too large.
+/// Returns whether it found any that are not vast.
+template <class Scalar>
+bool find_rough_reach(const ConstrainedZonotope<Scalar>& set, const std::vector<Index>& unknown,
+                      Vector<Scalar>& reach) {
+  using Real = Working<Scalar>;
+  constexpr Index most_work = 1 << 20;
+  const Index n = std::ssize(unknown);
+  const Index m = set.constraint_count();
+  if ((m + n) * n * n > most_work) return false;
+  Matrix<Real> H = constant_matrix(m + n, n, Real{0});  // Their own bounds come last.
+  Intervals<Real> ranges;
+  for (Index i = 0; i < m; ++i) {
+    const Real slack = entry_or_zero(carried(set).slack, i);
+    ranges.push_back({add_down<Real>(set.b()(i), -slack), add_up<Real>(set.b()(i), slack)});
+  }
+  for (Index j = 0, k = 0; j < set.generator_count(); ++j) {
+    const Real size = factor_magnitude(set, j);
+    const Interval<Real> bounds{std::max<Real>(set.factor_bounds().lower()(j), -size),
+                                std::min<Real>(set.factor_bounds().upper()(j), size)};
+    const bool is_unknown = k < n && unknown[static_cast<std::size_t>(k)] == j;
+    for (typename SparseMatrix<Scalar>::InnerIterator entry(set.A(), j); entry; ++entry) {
+      if (is_unknown) {
+        H(entry.index(), k) = entry.value();
+      } else {
+        ranges[entry.index()] = minus(ranges[entry.index()], times<Real>(entry.value(), bounds));
+      }
+    }
+    if (!is_unknown) continue;
+    H(m + k, k) = 1;
+    ranges.push_back(bounds);
+    ++k;
+  }
+  const std::vector<Index> rows = indices_where(m + n, [&](Index i) {
+    return (std::isfinite(ranges[i].lower) || std::isfinite(ranges[i].upper)) &&
+           !H.row(i).isZero(0);
+  });
+  if (std::ssize(rows) < n) return false;
+  const auto found = StripReach<Real>(select_rows(H, rows), ranges.select(rows)).find();
+  if (!found || (found->array() > vast_magnitude<Scalar>).any()) return false;
+  if (reach.size() == 0) reach = constant_vector(set.generator_count(), infinity<Scalar>);
+  for (Index k = 0; const Index j : unknown) reach(j) = cast_up<Scalar>((*found)(k++));
+  return true;
+}
 
 /// If the set is a polytope or an image of one, a copy that knows its reach.
 template <class Scalar>
@@ -24,9 +71,9 @@ std::optional<ConstrainedZonotope<Scalar>> with_shared_reach(
   SharedReach<Scalar>* const shared = carried(set).shared_reach.get();
   if (shared == nullptr || set.A().nonZeros() > most_reach_nonzeros) return std::nullopt;
   const std::lock_guard lock(shared->mutex);
-  if (shared->reach.size() == 0) {
-    const auto ranges = narrow_factors(set, set.factor_bounds(),
-                                       indices_where(shared->count, [](Index) { return true; }));
+  const std::vector<Index> coordinates = indices_where(shared->count, [](Index) { return true; });
+  if (shared->reach.size() == 0 && !find_rough_reach(set, coordinates, shared->reach)) {
+    const auto ranges = narrow_factors(set, set.factor_bounds(), coordinates);
     shared->reach = constant_vector(set.generator_count(), infinity<Scalar>);
     for (Index j = 0; ranges && j < shared->count; ++j) shared->reach(j) = magnitude((*ranges)[j]);
   }
@@ -69,8 +116,9 @@ Array<char> linked_rows(const SparseMatrix<Scalar>& A, const std::vector<Index>&
   return is_linked;
 }
 
-/// Bounds the vast factors that have a generator, by linear programs over the constraints that bear
-/// on them, if those have at most `most_nonzeros` entries. Returns whether none is left vast.
+/// Bounds the vast factors that have a generator, if need be by linear programs over the
+/// constraints that bear on them, if those have at most `most_nonzeros` entries. Returns whether
+/// none is left vast.
 template <class Scalar>
 bool find_reach(ConstrainedZonotope<Scalar>& set, Index most_nonzeros) {
   const SparseMatrix<Scalar>& A = set.A();
@@ -79,6 +127,13 @@ bool find_reach(ConstrainedZonotope<Scalar>& set, Index most_nonzeros) {
   if (std::ranges::any_of(vast, [&](Index j) { return A.col(j).nonZeros() == 0; })) return false;
 
   const Array<char> is_linked = linked_rows(A, vast);
+  const std::vector<Index> unknown = indices_where(A.cols(), [&](Index j) {
+    const typename SparseMatrix<Scalar>::InnerIterator entry(A, j);
+    return entry && is_linked[entry.index()] != 0 && is_vast(set, j) &&
+           (A.col(j).nonZeros() > 1 || std::ranges::binary_search(vast, j));
+  });
+  if (find_rough_reach(set, unknown, carried(set).reach)) return true;
+
   SetBuilder<Scalar> part;
   Array<Index> new_row;
   for (int i = 0; i < is_linked.count(); ++i) {

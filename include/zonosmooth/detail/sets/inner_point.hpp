@@ -117,6 +117,7 @@ std::optional<Vector<Scalar>> witnessed_point(const ConstrainedZonotope<Scalar>&
 template <class Scalar>
 std::optional<Vector<Scalar>> accepted_point(const ConstrainedZonotope<Scalar>& set,
                                              const VectorRef<Scalar>& direction) {
+  if (EvidentLines<Scalar>(set).cross(direction)) return std::nullopt;
   SetSolver<Scalar> solver(set);
   const std::optional<Vector<Scalar>> other = solver.point();
   if (!other) return std::nullopt;

@@ -22,6 +22,7 @@
 #include "zonosmooth/core/matrix.hpp"
 #include "zonosmooth/detail/sets/carried.hpp"
 #include "zonosmooth/detail/sets/deferred_set.hpp"
+#include "zonosmooth/detail/sets/evident_lines.hpp"
 #include "zonosmooth/detail/sets/factor_reach.hpp"
 #include "zonosmooth/detail/sets/rounded_image.hpp"
 #include "zonosmooth/detail/sets/selection.hpp"
@@ -54,7 +55,6 @@ void adopt(ConstrainedZonotope<Scalar>& set, std::shared_ptr<Proxy<Scalar>> prox
   own.error = {};
   own.slack = {};
   own.reach = {};
-  own.shared_reach = nullptr;
   own.proxy = std::move(proxy);
 }
 
@@ -65,11 +65,18 @@ void give_proxy(ConstrainedZonotope<Scalar>& set, const ConstrainedZonotope<Scal
   auto same = [](const Set& x, const Set&) { return x; };
   adopt<Scalar>(set,
                 std::make_shared<DeferredResult<Scalar, decltype(same)>>(std::move(same), other));
+  carried(set).proxy->trusts_parameters = false;
 }
 
-/// From now on recipe(enclosing(operands)...) answers for `set`. It holds so many `numbers`.
+/// What an operation that waits tells of itself.
+struct Note {
+  Index weight = 0;          ///< It counts as so many more operations.
+  bool is_doubtful = false;  ///< Its rounded parameters may hold lines that the true set lacks.
+};
+
+/// From now on recipe(enclosing(operands)...) answers for `set`.
 template <class Scalar, class Recipe, class... Sets>
-void defer_proxy(ConstrainedZonotope<Scalar>& set, Recipe recipe, Index numbers,
+void defer_proxy(ConstrainedZonotope<Scalar>& set, Recipe recipe, const Note& note,
                  const Sets&... operands) {
   constexpr int most_waiting = 4096;  // So that a loop which asks nothing has bounded memory.
   using Set = ConstrainedZonotope<Scalar>;
@@ -82,13 +89,17 @@ void defer_proxy(ConstrainedZonotope<Scalar>& set, Recipe recipe, Index numbers,
   };
   auto proxy =
       std::make_shared<DeferredResult<Scalar, decltype(total)>>(std::move(total), operands...);
-  proxy->weigh(numbers / 512);  // Large matrices may fill 16 MiB in double.
-  if (proxy->depth() <= most_waiting) {
-    adopt<Scalar>(set, std::move(proxy));
-  } else if (has_same_parameters(set, proxy->set())) {
-    set = proxy->set();
+  proxy->weigh(note.weight);
+  proxy->trusts_parameters = proxy->trusts_parameters && !note.is_doubtful;
+  DeferredSet<Scalar>& waiting = *proxy;
+  adopt<Scalar>(set, std::move(proxy));
+  if (waiting.depth() <= most_waiting) return;
+  if (EvidentLines<Scalar>(set).exist()) {  // Its proxy would grow as fast as the notes do.
+    waiting.weigh(-waiting.depth());
+  } else if (has_same_parameters(set, waiting.set())) {
+    set = Set(waiting.set());
   } else {
-    give_proxy(set, proxy->set());
+    give_proxy(set, waiting.set());
   }
 }
 
@@ -100,7 +111,7 @@ ConstrainedZonotope<Scalar> with_proxies(Operate operate, const ConstrainedZonot
   Set result = operate(set);
   if (!has_proxy(set)) return result;
   defer_proxy(
-      result, [later = std::move(operate)](const Set& x, const Set&) { return later(x); }, 0, set);
+      result, [later = std::move(operate)](const Set& x, const Set&) { return later(x); }, {}, set);
   return result;
 }
 
@@ -129,7 +140,7 @@ ConstrainedZonotope<Scalar> with_proxies(Operate operate, const ConstrainedZonot
     const std::optional<Set> bounded_z = with_shared_reach(z);
     return operate(bounded_x ? *bounded_x : x, bounded_z ? *bounded_z : z);
   };
-  defer_proxy(result, recipe, 0, first, second);
+  defer_proxy(result, recipe, {}, first, second);
   return result;
 }
 
@@ -171,43 +182,52 @@ ConstrainedZonotope<Scalar> isolate_vast_factors(const ConstrainedZonotope<Scala
 template <class Scalar>
 ConstrainedZonotope<Scalar> ready_to_map(const ConstrainedZonotope<Scalar>& set, Index own_rows) {
   constexpr Index cheap_nonzeros = 256;  // Most later attempts fail, so they must be cheap.
-  if (set.constraint_count() <= own_rows) {
+  const auto doublings = [&](Index rows) {
+    return std::bit_width(
+        static_cast<std::size_t>(std::max(rows - own_rows, Index{0}) / set.dimension()));
+  };
+  const Index rows = set.constraint_count();
+  // Without constraints of its own, the set is as unbounded as ever.
+  if (own_rows > 0 && (rows < own_rows || doublings(rows + set.dimension()) > doublings(rows))) {
     std::optional<ConstrainedZonotope<Scalar>> bounded = with_shared_reach(set);
     if (!bounded) bounded = set;
-    if (find_reach(*bounded, most_reach_nonzeros)) return std::move(*bounded);
+    const Index most_nonzeros = rows <= own_rows ? most_reach_nonzeros : cheap_nonzeros;
+    if (find_reach(*bounded, most_nonzeros)) return std::move(*bounded);
   }
-  ConstrainedZonotope<Scalar> isolated = isolate_vast_factors(set);
-  const auto doublings = [&](const ConstrainedZonotope<Scalar>& larger) {
-    const Index added = std::max(larger.constraint_count() - own_rows, Index{0});
-    return std::bit_width(static_cast<std::size_t>(added / (2 * set.dimension())));
-  };
-  // Without constraints of its own, the set is as unbounded as ever.
-  if (own_rows > 0 && doublings(isolated) > doublings(set)) find_reach(isolated, cheap_nonzeros);
-  return isolated;
+  return isolate_vast_factors(set);
 }
 
-/// finish(M, set, its image under M, the other operand if any), with a proxy if one is needed.
+/// finish(set, its image under M, the other operand if any), with a proxy if one is needed.
 /// `finish` reads no proxy, and must own what it captures.
 template <class Scalar, class Finish, class... Sets>
 ConstrainedZonotope<Scalar> through_image(const MatrixRef<Scalar>& M,
-                                          const ConstrainedZonotope<Scalar>& set, Finish finish,
-                                          const Sets&... other) {
+                                          const ConstrainedZonotope<Scalar>& set, ImageUse use,
+                                          Finish finish, const Sets&... other) {
   using Set = ConstrainedZonotope<Scalar>;
-  RoundedImage<Scalar> image = rounded_image(M, set);
+  RoundedImage<Scalar> image = rounded_image(M, set, use);
   const bool defers = image.rounds_vast_factor || (has_proxy(set) || ... || has_proxy(other));
-  Set result = finish(M, set, image, other...);
+  // Large matrices may fill 16 MiB in double. Maps that wait are done twice, and once a polytope's
+  // reach is known they need not wait, so only 16 of those do.
+  const bool is_polytope = carried(set).shared_reach != nullptr;
+  const Note note{M.size() / 512 + (is_polytope ? 255 : 0),
+                  defers && (is_polytope || may_have_cancelled<Scalar>(M, set.G(), image.G))};
+  Set result = finish(set, image, other...);
   if (!defers) return result;
-  auto recipe = [map = Matrix<Scalar>(M), later = std::move(finish),
+  auto recipe = [map = Matrix<Scalar>(M), use, later = std::move(finish),
                  own_rows = set.constraint_count()](const Set& x, [[maybe_unused]] const Set& z) {
-    RoundedImage<Scalar> again = rounded_image<Scalar>(map, x);
+    RoundedImage<Scalar> again = rounded_image<Scalar>(map, x, use);
     std::optional<Set> ready;
     if (again.rounds_vast_factor) {
       ready = ready_to_map(x, own_rows);
-      again = rounded_image<Scalar>(map, *ready);
+      again = rounded_image<Scalar>(map, *ready, use);
     }
-    return later(map, ready ? *ready : x, again, static_cast<const Sets&>(z)...);
+    Set done = later(ready ? *ready : x, again, static_cast<const Sets&>(z)...);
+    // The cut may be what bounds the factors that were just isolated for the first time.
+    if (ready && use == ImageUse::constraints && x.constraint_count() <= own_rows)
+      find_reach(done, 0);
+    return done;
   };
-  defer_proxy(result, std::move(recipe), M.size(), set, other...);
+  defer_proxy(result, std::move(recipe), note, set, other...);
   return result;
 }
 

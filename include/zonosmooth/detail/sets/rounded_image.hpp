@@ -1,4 +1,4 @@
-// The products M G and M c, and what their rounding takes from the points M (c + G xi).
+// The products M G and M c, and how far M (c + G xi + e) may be from their points.
 //
 // A rounded sum of k products is off by at most k u times the sum of their magnitudes, in any order
 // (Jeannerod and Rump, 2013). So row i of the points is off by at most
@@ -10,20 +10,25 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
+#include <numeric>
 
 #include "zonosmooth/core/matrix.hpp"
 #include "zonosmooth/detail/numeric/rounding.hpp"
 #include "zonosmooth/detail/sets/error_bound.hpp"
+#include "zonosmooth/detail/sets/error_shape.hpp"
+#include "zonosmooth/detail/sets/exact_product.hpp"
 #include "zonosmooth/sets/constrained_zonotope.hpp"
 
 namespace zonosmooth::detail {
+
+/// The error of new points keeps its shape for the maps to come. That of constraints needs none.
+enum class ImageUse { points, constraints };
 
 template <class Scalar>
 struct RoundedImage {
   Matrix<Scalar> G;
   Vector<Scalar> c;
-  ErrorBound<Working<Scalar>> error{};  ///< From these two products alone.
+  ErrorBound<Working<Scalar>> error{};  ///< With that of the set, mapped.
   bool rounds_vast_factor = false;      ///< If so, or if the set has a proxy, `error` is void.
 };
 
@@ -44,149 +49,119 @@ bool is_vast(const ConstrainedZonotope<Scalar>& set, Index j) {
   return factor_magnitude(set, j) > vast_magnitude<Scalar>;
 }
 
-/// Whether `computed` is row i of M times the column. Rounded data fail at the first term.
-template <class Scalar>
-[[gnu::always_inline]] inline bool is_exact_product(const MatrixRef<Scalar>& M, Index i,
-                                                    const Scalar* column, Scalar computed) {
+/// Bounds the error of an image that rounds no vast factor, `Width` rows at a time.
+template <class Scalar, int Width>
+class ImageError {
   using Real = Working<Scalar>;
-  Real sum = 0;
-  for (Index l = 0; l < M.cols(); ++l) {
-    const Real a = M(i, l);
-    const Real b = column[l];
-    if (a == 0 || b == 0) continue;
-    const Real product = a * b;
-    if (std::fma(a, b, -product) != 0 || product == 0 || near_underflow(product)) return false;
-    if (addition_error(sum, product, sum + product) != 0) return false;
-    sum += product;
-  }
-  return sum == computed;
-}
+  using Rows = Pack<Real, Width>;
 
-/// Whether the entries are zero, but for at most one that is 1 or -1.
-template <class Scalar>
-bool only_copies(const Scalar* entries, Index count, Index stride) {
-  bool has_one = false;
-  for (Index l = 0; l < count; ++l) {
-    const Scalar entry = entries[l * stride];
-    if (entry == 0) continue;
-    if (has_one || std::abs(entry) != 1) return false;
-    has_one = true;
-  }
-  return true;
-}
-
-/// Whether all entries are multiples of 2^-f below 2^f, with 4 f + 8 bits to a Scalar. Sums of up
-/// to 256 products of such numbers are exact, which spares integer data the test of each entry.
-template <class Scalar>
-bool has_few_bits(const MatrixRef<Scalar>& matrix) {
-  constexpr int fraction = (std::numeric_limits<Scalar>::digits - 8) / 4;
-  constexpr auto limit = static_cast<Scalar>(1 << fraction);
-  constexpr Scalar shift = Scalar{1.5} / (epsilon<Scalar> * limit);  // Its last bit is 2^-f.
-  for (Index j = 0; j < matrix.cols(); ++j) {
-    for (Index i = 0; i < matrix.rows(); ++i) {
-      const Scalar x = matrix(i, j);
-      if (!(std::abs(x) < limit && (x + shift) - shift == x)) return false;
-    }
-  }
-  return true;
-}
-
-/// Sets marks[i] to 1 if row i of M G rounds the generator of a factor that is neither zero nor
-/// vast, and returns whether any does. Stops if that of a vast one is rounded, and notes that in
-/// `image`.
-template <class Scalar, class Real>
-bool mark_rounded_rows(const MatrixRef<Scalar>& M, const Matrix<Scalar>& G, const Real* magnitudes,
-                       RoundedImage<Scalar>& image, Real* marks) {
-  constexpr Real copied = -1;
-  Index open = 0;
-  for (Index i = 0; i < M.rows(); ++i) {
-    marks[i] = only_copies(M.data() + i, M.cols(), M.outerStride()) ? copied : 0;
-    open += marks[i] == 0 ? 1 : 0;
-  }
-  const Index at_first = open;
-  if (open == 0 || (M.cols() <= 256 && has_few_bits<Scalar>(M) && has_few_bits<Scalar>(G))) {
-    return false;
-  }
-  for (Index j = 0; j < G.cols(); ++j) {
-    const bool vast = magnitudes[j] > vast_magnitude<Scalar>;
-    if (!vast && (open == 0 || magnitudes[j] == 0)) continue;
-    const Scalar* const column = G.data() + j * G.rows();
-    if (only_copies(column, G.rows(), 1)) continue;
-    for (Index i = 0; i < M.rows(); ++i) {
-      if (marks[i] == copied || (!vast && marks[i] > 0)) continue;
-      if (is_exact_product(M, i, column, image.G(i, j))) continue;
-      if (vast) {
-        image.rounds_vast_factor = true;
-        return true;
+ public:
+  /// The magnitudes of vast factors are zero.
+  ZONOSMOOTH_INLINE static void write(const MatrixRef<Scalar>& M,
+                                      const ConstrainedZonotope<Scalar>& set,
+                                      const Real* magnitudes, Exactness<Scalar>& exactness,
+                                      ImageUse use, RoundedImage<Scalar>& image) {
+    const ErrorBound<Real>& error = carried(set).error;
+    const Index rows = M.rows();
+    Scratch<Real> work(rows + M.cols() + 2 * Width);
+    Real* const inherited = work.data();                                 // |M| radius
+    Real* const extent = inherited + rows + Width;                       // |G| |xi|
+    const Real factors = write_extent(set.G(), magnitudes, extent) + 1;  // One is for c.
+    for (Index first = 0; first < rows; first += Width) {
+      Rows of_G(0);
+      Rows of_c(0);
+      Rows of_error(0);
+      Rows terms(1);  // The extra one pays for the rounding of this bound.
+      for (Index l = 0; l < M.cols(); ++l) {
+        const Rows entry = absolute(rows_at<Real, Width>(M, first, l));
+        of_G += if_less(0, entry, entry * extent[l], 0);
+        of_c += entry * std::abs(set.c()(l));
+        add_spread(of_error, entry, error[l]);
+        terms += if_less(0, entry, 1, 0);
       }
-      marks[i] = 1;
-      --open;
+      (of_error * spread_margin<Real>(M.cols())).store(inherited + first);
+      for (int t = 0; t < Width && first + t < rows; ++t) {
+        const Index i = first + t;
+        if (terms[t] <= 2 && copies_row<Scalar>(M, i)) continue;
+        // What would add little to the error is not worth the test.
+        const bool is_slight = terms[t] * roundoff<Scalar> * (of_G[t] + of_c[t]) < 4 * inherited[i];
+        const bool rounds_G = is_slight || !exactness.of_row(i, magnitudes);
+        const bool rounds_c = is_slight || (rounds_G && of_c[t] <= of_G[t]) ||
+                              !is_exact_product(M, i, set.c().data(), image.c(i));
+        if (!rounds_G && !rounds_c) continue;
+        const Real size = (rounds_G ? of_G[t] : 0) + (rounds_c ? of_c[t] : 0);
+        if (image.error.is_zero()) image.error.radius = constant_vector(rows, Real{0});
+        image.error.radius(i) =
+            terms[t] * (roundoff<Scalar> * size + 2 * underflow<Scalar> * factors);
+      }
     }
+    if (!error.is_zero()) add_inherited(image.error, M, error, inherited, use);
   }
-  return open < at_first;
-}
 
-/// Writes |G| |xi| over the factors that are not vast, and returns the sum of those |xi_j|. The
-/// magnitudes of the others are set to zero.
-template <class Scalar, class Real>
-Real write_extent(const Matrix<Scalar>& G, Real* magnitudes, Real* extent) {
-  Real total = 0;
-  for (Index j = 0; j < G.cols(); ++j) {
-    if (magnitudes[j] > vast_magnitude<Scalar>) magnitudes[j] = 0;
-    total += magnitudes[j];
-  }
-  const Index n = G.rows();
-  for (Index l = 0; l < n; l += 2) {  // Two sums at a time keep the adder busy.
-    const Index next = std::min(l + 1, n - 1);
-    Real first = static_cast<Real>(G.cols()) * underflow<Real>;
-    Real second = first;
-    for (Index j = 0; j < G.cols(); ++j) {
-      first += magnitudes[j] * std::abs(G(l, j));
-      second += magnitudes[j] * std::abs(G(next, j));
+ private:
+  /// Writes |G| |xi|, and returns the sum of the |xi_j|.
+  ZONOSMOOTH_INLINE static Real write_extent(const Matrix<Scalar>& G, const Real* magnitudes,
+                                             Real* extent) {
+    for (Index l = 0; l < G.rows(); l += Width) {
+      Rows sum(static_cast<Real>(G.cols()) * underflow<Real>);
+      for (Index j = 0; j < G.cols(); ++j)
+        sum += absolute(rows_at<Real, Width>(G, l, j)) * magnitudes[j];
+      sum.store(extent + l);
     }
-    extent[l] = first;
-    extent[next] = second;
+    return std::accumulate(magnitudes, magnitudes + G.cols(), Real{0});
   }
-  return total;
+
+  /// Adds the box `inherited` around M e to `rounding`, the box around the rounding of that
+  /// product.
+  ZONOSMOOTH_INLINE static void add_inherited(ErrorBound<Real>& rounding,
+                                              const MatrixRef<Scalar>& M,
+                                              const ErrorBound<Real>& error, Real* inherited,
+                                              ImageUse use) {
+    // A shape costs two matrix products, and can save little until the box is this many roundings.
+    constexpr Real harmless = 16;
+    bool needs_shape = error.has_shape();
+    for (Index i = 0; i < M.rows() && !needs_shape; ++i) {
+      needs_shape = inherited[i] > harmless * rounding[i];
+    }
+    if (needs_shape && use == ImageUse::points)
+      ShapeMap<Real, Width>::apply(M, error, inherited, rounding);
+    const Real margin = rounding.is_zero() ? 1 : 1 + 4 * epsilon<Real>;
+    if (rounding.is_zero()) rounding.radius = constant_vector(M.rows(), Real{0});
+    for (Index i = 0; i < M.rows(); ++i) {
+      rounding.radius(i) = (rounding.radius(i) + inherited[i]) * margin;
+    }
+  }
+};
+
+template <class Scalar, class... Arguments>
+ZONOSMOOTH_VECTORISED void write_error_in_fours(Arguments&... arguments) {
+  ImageError<Scalar, 4>::write(arguments...);
 }
 
 template <class Scalar>
 RoundedImage<Scalar> rounded_image(const MatrixRef<Scalar>& M,
-                                   const ConstrainedZonotope<Scalar>& set) {
+                                   const ConstrainedZonotope<Scalar>& set, ImageUse use) {
   using Real = Working<Scalar>;
   RoundedImage<Scalar> image{M * set.G(), M * set.c()};
-  const Index n = set.dimension();
-  if (n == 0 || has_proxy(set)) return image;
-  Scratch<Real> work(M.rows() + n + set.generator_count());
-  Real* const marks = work.data();
-  Real* const extent = marks + M.rows();
-  Real* const magnitudes = extent + n;
-  for (Index j = 0; j < set.generator_count(); ++j) magnitudes[j] = factor_magnitude(set, j);
-  const bool rounds_any = mark_rounded_rows(M, set.G(), magnitudes, image, marks);
-  if (image.rounds_vast_factor) return image;
-
-  if (!rounds_any) std::fill_n(extent, n, Real{0});
-  Real factors = 1;  // For c.
-  if (rounds_any) factors += write_extent(set.G(), magnitudes, extent);
-  for (Index i = 0; i < M.rows(); ++i) {
-    Real of_G = 0;
-    Real of_c = 0;
-    Real terms = 1;  // The extra one pays for the rounding of this bound.
-    for (Index l = 0; l < n; ++l) {
-      const Real entry = std::abs(M(i, l));
-      if (entry == 0) continue;
-      of_G += entry * extent[l];
-      of_c += entry * std::abs(set.c()(l));
-      ++terms;
-    }
-    const bool rounds_G = marks[i] > 0;
-    // A centre that adds less than the generators do is not worth the test.
-    const bool rounds_c =
-        (rounds_G && of_c <= of_G) || !is_exact_product(M, i, set.c().data(), image.c(i));
-    if (!rounds_G && !rounds_c) continue;
-    const Real size = (rounds_G ? of_G : 0) + (rounds_c ? of_c : 0);
-    if (image.error.is_zero()) image.error.radius.setZero(M.rows());
-    image.error.radius(i) = terms * (roundoff<Scalar> * size + 2 * underflow<Scalar> * factors);
+  if (set.dimension() == 0 || has_proxy(set)) return image;
+  const Index count = set.generator_count();
+  Scratch<Real> work(count);
+  Real* const magnitudes = work.data();
+  Exactness<Scalar> exactness(M, set.G(), image.G);
+  for (Index j = 0; j < count; ++j) {
+    magnitudes[j] = factor_magnitude(set, j);
+    if (magnitudes[j] <= vast_magnitude<Scalar>) continue;
+    image.rounds_vast_factor = !exactness.of_column(j);
+    if (image.rounds_vast_factor) return image;
+    magnitudes[j] = 0;
+  }
+  const bool is_centred =
+      std::all_of(set.c().data(), set.c().data() + M.cols(), [](Scalar x) { return x == 0; });
+  if (exactness.is_trivial(magnitudes) && is_centred && carried(set).error.is_zero()) return image;
+  if (M.rows() > 2 && has_vector_unit()) {
+    write_error_in_fours<Scalar>(M, set, magnitudes, exactness, use, image);
+  } else {
+    ImageError<Scalar, 2>::write(M, set, magnitudes, exactness, use, image);
   }
   return image;
 }

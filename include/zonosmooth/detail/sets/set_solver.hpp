@@ -25,6 +25,12 @@ class SetSolver {
   explicit SetSolver(const ConstrainedZonotope<Scalar>& set, const Vector<Scalar>* point = nullptr);
   explicit SetSolver(ConstrainedZonotope<Scalar>&&) = delete;
 
+  /// For the rounded parameters of a set with a proxy, which prove nothing about the true set.
+  static SetSolver of_parameters(const ConstrainedZonotope<Scalar>& set,
+                                 const Vector<Scalar>* point = nullptr) {
+    return {set, set, to_program(set, point)};
+  }
+
   [[nodiscard]] bool proved_empty() const { return solver_.proved_infeasible(); }
   [[nodiscard]] bool is_undecided() const { return solver_.is_undecided(); }
 
@@ -46,8 +52,9 @@ class SetSolver {
   [[nodiscard]] const Array<Real>* factors() const { return solver_.point(); }
 
  private:
-  SetSolver(const ConstrainedZonotope<Scalar>& set, Program<Real>&& program)
-      : given_(&set), set_(&enclosing(set)), scales_(program.scale), solver_(std::move(program)) {}
+  SetSolver(const ConstrainedZonotope<Scalar>& given, const ConstrainedZonotope<Scalar>& set,
+            Program<Real>&& program)
+      : given_(&given), set_(&set), scales_(program.scale), solver_(std::move(program)) {}
 
   static Program<Real> to_program(const ConstrainedZonotope<Scalar>& set,
                                   const Vector<Scalar>* point);
@@ -74,7 +81,7 @@ class SetSolver {
 
 template <class Scalar>
 SetSolver<Scalar>::SetSolver(const ConstrainedZonotope<Scalar>& set, const Vector<Scalar>* point)
-    : SetSolver(set, to_program(enclosing(set), point)) {}
+    : SetSolver(set, enclosing(set), to_program(enclosing(set), point)) {}
 
 template <class Scalar>
 auto SetSolver<Scalar>::to_program(const ConstrainedZonotope<Scalar>& set,

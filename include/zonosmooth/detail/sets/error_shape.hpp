@@ -1,0 +1,150 @@
+// Takes the shape of a rounding error through a map: S to M S M', as error_bound.hpp explains.
+//
+// That is two products where the map of a small set has one, so they are done in vector registers.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numeric>
+#include <type_traits>
+
+#include "zonosmooth/detail/numeric/pack.hpp"
+#include "zonosmooth/detail/sets/error_bound.hpp"
+
+namespace zonosmooth::detail {
+
+/// Entries i to i + Width - 1 of column j. Those beyond its end are other entries of M.
+template <class Real, int Width, class Dense>
+ZONOSMOOTH_INLINE Pack<Real, Width> rows_at(const Dense& M, Index i, Index j) {
+  const auto* const column = M.data() + j * M.outerStride();
+  if constexpr (std::is_same_v<typename Dense::Scalar, Real>) {
+    const Index readable = M.outerStride() == M.rows() ? (M.cols() - j) * M.rows() : M.rows();
+    if (i + Width <= readable) return Pack<Real, Width>::load(column + i);
+  }
+  Pack<Real, Width> entries(column[i]);
+  ZONOSMOOTH_UNROLLED for (int t = 1; t < Width; ++t)
+      entries.set(t, column[std::min(i + t, M.rows() - 1)]);
+  return entries;
+}
+
+/// The gram matrix of M e is W whole W'. There `whole` is that of all of e in units of its radius,
+/// and W = diag(box)^-1 M diag(radius) has rows whose magnitudes add up to at most 1.
+///
+/// The columns of the work arrays are padded to a multiple of `Width`.
+template <class Real, int Width>
+class ShapeMap {
+  using Rows = Pack<Real, Width>;
+
+ public:
+  /// Gives `image` the shape of M e, and shrinks `box` around M e to it. M has over Width / 2 rows,
+  /// or only one.
+  template <class Dense>
+  ZONOSMOOTH_INLINE static void apply(const Dense& M, const ErrorBound<Real>& error, Real* box,
+                                      ErrorBound<Real>& image) {
+    const Index n = M.rows();
+    const Index m = M.cols();
+    if (n < 2 || !std::isfinite(std::accumulate(box, box + n, error.radius.sum()))) return;
+    const Index height = (n + Width - 1) / Width * Width;
+    Scratch<Real> work(height * (2 * m + std::max(n, m) + 1));
+    Real* const W = work.data();
+    Real* const half = W + height * m;  // W whole
+    Real* const gain = half + height * m;
+    Real* const gram = gain + height;
+
+    for (Index i = 0; i < height; ++i) gain[i] = i < n && box[i] > 0 ? 1 / box[i] : 0;
+    for (Index i = 0; i < height; i += Width) {
+      const Rows inverse = Rows::load(gain + i);
+      for (Index j = 0; j < m; ++j) {
+        (rows_at<Real, Width>(M, i, j) * error.radius(j) * inverse).store(W + i + j * height);
+      }
+    }
+    const Real largest = error.has_shape() ? weigh(W, height, error, gram, half) : 1;
+    multiply_by_transpose(gram, error.has_shape() ? half : W, height, W, height, n, m);
+
+    image.terms = (error.terms + static_cast<Real>(m)) * (1 + 2 * epsilon<Real>);
+    // Two products, and at most 32 roundings in the scalings before and after.
+    const Real margin = gram_margin(n, 2 * m + 32, largest);
+    for (Index i = 0; i < n; ++i) {
+      const Real variance = gram[i + i * height] + margin;
+      const Real kept =
+          std::min(std::sqrt(image.terms * variance) * (1 + 4 * epsilon<Real>), Real{1});
+      box[i] *= kept;
+      gain[i] = 1 / kept;
+    }
+    Matrix<Real>& shape = image.shape;
+    shape.resize(n, n + 1);
+    for (Index j = 0; j < n; ++j) {
+      // The padding runs into the next column, which is written afterwards.
+      for (Index i = 0; i < height; i += Width) {
+        (Rows::load(gram + i + j * height) * Rows::load(gain + i) * gain[j]).store(&shape(i, j));
+      }
+    }
+    for (Index i = 0; i < n; ++i) {
+      shape(i, i) += margin * gain[i] * gain[i];
+      shape(i, n) = box[i];
+    }
+  }
+
+ private:
+  /// Sets `half` to W whole, and returns the largest entry of `whole`. With the share of each
+  /// radius that has a shape, whole = diag(share) gram diag(share) + diag(1 - share)^2.
+  ZONOSMOOTH_INLINE static Real weigh(const Real* W, Index height, const ErrorBound<Real>& error,
+                                      Real* room, Real* half) {
+    const Index m = error.radius.size();
+    Scratch<Real> shares(m);
+    Real* const share = shares.data();
+    for (Index j = 0; j < m; ++j) {
+      share[j] = error.radius(j) > 0 ? error.shape(j, m) / error.radius(j) : 0;
+      for (Index i = j * height; i < (j + 1) * height; i += Width) {
+        (Rows::load(W + i) * share[j]).store(room + i);
+      }
+    }
+    multiply_by_transpose(half, room, height, error.shape.data(), m, m, m);
+    Real largest = 0;
+    for (Index j = 0; j < m; ++j) {
+      const Real rest = (1 - share[j]) * (1 - share[j]);
+      for (Index i = j * height; i < (j + 1) * height; i += Width) {
+        (Rows::load(half + i) * share[j] + Rows::load(W + i) * rest).store(half + i);
+      }
+      largest = std::max(largest, error.shape(j, j) * share[j] * share[j] + rest);
+    }
+    return largest;
+  }
+
+  /// Sets `product` to left right'.
+  ZONOSMOOTH_INLINE static void multiply_by_transpose(Real* product, const Real* left, Index height,
+                                                      const Real* right, Index stride,
+                                                      Index columns, Index depth) {
+    Index i = 0;
+    for (; i + 2 * Width <= height; i += 2 * Width) {
+      multiply_rows<2 * Width>(product + i, left + i, height, right, stride, columns, depth);
+    }
+    if (i < height)
+      multiply_rows<Width>(product + i, left + i, height, right, stride, columns, depth);
+  }
+
+  /// The same for so many rows, four columns at a time. The last column may be done again.
+  template <int Count>
+  ZONOSMOOTH_INLINE static void multiply_rows(Real* product, const Real* left, Index height,
+                                              const Real* right, Index stride, Index columns,
+                                              Index depth) {
+    using Tile = Pack<Real, Count>;
+    for (Index j = 0; j < columns; j += 4) {
+      const auto column = [&](std::size_t t) {
+        return std::min(j + static_cast<Index>(t), columns - 1);
+      };
+      std::array<Tile, 4> sum{Tile(0), Tile(0), Tile(0), Tile(0)};
+      for (Index l = 0; l < depth; ++l) {
+        const Tile entries = Tile::load(left + l * height);
+        ZONOSMOOTH_UNROLLED for (std::size_t t = 0; t < 4; ++t) {
+          sum[t] += entries * right[column(t) + l * stride];
+        }
+      }
+      ZONOSMOOTH_UNROLLED for (std::size_t t = 0; t < 4; ++t) sum[t].store(product +
+                                                                           column(t) * height);
+    }
+  }
+};
+
+}  // namespace zonosmooth::detail
