@@ -65,10 +65,10 @@ class Surface {
   [[gnu::noinline]] void add_segment(const Quad<Real>& step, const Quad<Real>& direction,
                                      Real radius) {
     const Quad<Real> unit = (1 / one_norm(direction)) * direction;
-    values_.resize_to(faces.count());
+    slopes_.resize_to(faces.count());
     sides_.resize_to(faces.count());
     for (int f = 0; f < faces.count(); ++f) {
-      const Real slope = values_[f] = dot(faces[f].facet.normal, unit);
+      const Real slope = slopes_[f] = dot(faces[f].facet.normal, unit);
       sides_[f] = (slope > parallel ? 1 : 0) - (slope < -parallel ? 1 : 0);
     }
     // A vertex goes forwards with the faces that do not face backwards. On the silhouette, a copy
@@ -86,19 +86,19 @@ class Surface {
       forward_edges_[to] += is_forward;
     }
     const std::span<const int> silhouette(crossing_.data(), crossing_.data() + crossed);
-    numbers_.fill(count);
-    for (const int e : silhouette) numbers_[edges_[e].from] = numbers_[edges_[e].to] = 1;
+    copy_offsets_.fill(count);
+    for (const int e : silhouette) copy_offsets_[edges_[e].from] = copy_offsets_[edges_[e].to] = 1;
     points.resize_to(count + 2 * crossed + 1);
     const Quad<Real> steps[2] = {Real{-1} * step, step};
     int next = count;
     for (int v = 0; v < count; ++v) {
       // With one forward edge, that edge is parallel to the segment and only stretches.
       const int is_forward = forward_edges_[v] >= 2 ? 1 : 0;
-      const int is_copied = numbers_[v] & is_forward;
+      const int is_copied = copy_offsets_[v] & is_forward;
       const Quad<Real> point = points[v];
       points[next] = point + steps[0];
       points[v] = point + steps[is_forward];
-      numbers_[v] = is_copied * (next - v);
+      copy_offsets_[v] = is_copied * (next - v);
       next += is_copied;
     }
     points.resize_to(next);
@@ -125,14 +125,13 @@ class Surface {
     start_links(faces.count());
     faces.push_back(face);
     const Real beyond = level + fuzz;
-    numbers_.resize_to(count);
-    Array<int>& is_out = numbers_;
-    for (int v = 0; v < count; ++v) is_out[v] = values_[v] > beyond ? 1 : 0;
+    is_out_.resize_to(count);
+    for (int v = 0; v < count; ++v) is_out_[v] = values_[v] > beyond ? 1 : 0;
     int kept = 0;
     reserve_crossing();
     int crossed = 0;
     for (const Edge edge : edges_) {
-      const int ends_out = is_out[edge.from] + is_out[edge.to];
+      const int ends_out = is_out_[edge.from] + is_out_[edge.to];
       edges_[crossing_[crossed] = kept] = edge;
       crossed += ends_out & 1;
       kept += 1 - (ends_out >> 1);
@@ -141,7 +140,7 @@ class Surface {
     bool has_stub = false;
     for (int c = 0; c < crossed; ++c) {
       Edge& edge = edges_[crossing_[c]];
-      edge = edge.reversed_if(is_out[edge.from]);
+      edge = edge.reversed_if(is_out_[edge.from]);
       const Real low = values_[edge.from];
       if (low < level - fuzz) {
         const Real share = (level - low) / (values_[edge.to] - low);
@@ -157,45 +156,44 @@ class Surface {
     for (const Link& link : links_)
       close_face(link.end_key, link.end, take_start(link.end_key), count);
     // Until `compact` drops them, the vertices outside repeat one inside.
-    for (int v = 0; v < count; ++v) points[v] = points[v + is_out[v] * (inside - v)];
+    for (int v = 0; v < count; ++v) points[v] = points[v + is_out_[v] * (inside - v)];
     return true;
   }
 
   /// Drops the faces and vertices that have no edge left. Returns how many of the first so many
   /// faces remain.
   [[gnu::noinline]] int compact(int first_faces = 0) {
-    numbers_.fill(points.count());
-    Array<int>& face_numbers = sides_;
-    face_numbers.fill(faces.count());
+    vertex_numbers_.fill(points.count());
+    face_numbers_.fill(faces.count());
     for (const Edge& edge : edges_) {
-      numbers_[edge.from] = numbers_[edge.to] = face_numbers[edge.left] = face_numbers[edge.right] =
-          1;
+      vertex_numbers_[edge.from] = vertex_numbers_[edge.to] = face_numbers_[edge.left] =
+          face_numbers_[edge.right] = 1;
     }
-    renumber(points, numbers_);
-    renumber(faces, face_numbers);
+    renumber(points, vertex_numbers_);
+    renumber(faces, face_numbers_);
     for (Edge& edge : edges_) {
-      edge = {numbers_[edge.from], numbers_[edge.to], face_numbers[edge.left],
-              face_numbers[edge.right]};
+      edge = {vertex_numbers_[edge.from], vertex_numbers_[edge.to], face_numbers_[edge.left],
+              face_numbers_[edge.right]};
     }
-    return first_faces < face_numbers.count() ? face_numbers[first_faces] : faces.count();
+    return first_faces < face_numbers_.count() ? face_numbers_[first_faces] : faces.count();
   }
 
   /// All by which a face lies beyond any of its vertices is counted as its rounding, unless it is
   /// owed to the allowance. Returns how far that may move the sharpest edge.
   [[gnu::noinline]] Real measure_faces() {
-    values_.fill(faces.count(), infinity<Real>);
+    lowest_.fill(faces.count(), infinity<Real>);
     Real tip = 0;
     for (const auto& [from, to, left, right] : edges_) {
       const Facet<Real>& a = faces[left].facet;
       const Facet<Real>& b = faces[right].facet;
-      values_[left] = std::min(dot(a.normal, points[from]), values_[left]);
-      values_[right] = std::min(dot(b.normal, points[to]), values_[right]);
+      lowest_[left] = std::min(dot(a.normal, points[from]), lowest_[left]);
+      lowest_[right] = std::min(dot(b.normal, points[to]), lowest_[right]);
       const Real angle = one_norm(a.normal + b.normal);
       if (angle < sharp) tip = std::max(tip, (a.rounding + b.rounding) / angle);
     }
     for (int f = 0; f < faces.count(); ++f) {
       Facet<Real>& facet = faces[f].facet;
-      const Real beyond = facet.offset - facet.allowed - values_[f];
+      const Real beyond = facet.offset - facet.allowed - lowest_[f];
       facet.rounding =
           beyond < Facet<Real>::unknown ? std::max(facet.rounding, beyond) : Facet<Real>::unknown;
     }
@@ -267,8 +265,8 @@ class Surface {
       int middle = edge.left;  // A face that is parallel to the segment stretches.
       if (sides_[edge.left] > 0) {
         Combination<Real> sum(radius);
-        sum.add(-values_[edge.right], faces[edge.left].facet);
-        sum.add(values_[edge.left], faces[edge.right].facet);
+        sum.add(-slopes_[edge.right], faces[edge.left].facet);
+        sum.add(slopes_[edge.left], faces[edge.right].facet);
         const bool is_wall = faces[edge.left].is_wall || faces[edge.right].is_wall;
         middle = faces.count();
         faces.push_back(Face<Real>::from(sum.along(sum.normal()), is_wall, radius));
@@ -279,15 +277,15 @@ class Surface {
     }
     for (Edge& edge : edges_) {
       const int is_backward = sides_[edge.right] < 0 ? 1 : 0;
-      edge.from += is_backward * numbers_[edge.from];
-      edge.to += is_backward * numbers_[edge.to];
+      edge.from += is_backward * copy_offsets_[edge.from];
+      edge.to += is_backward * copy_offsets_[edge.to];
     }
     edges_.append(added_.begin(), added_.end());
     for (const Link& link : links_) {
       const int v = link.end_key;
       const int other = take_start(v);
-      if (numbers_[v] != 0 && other != link.end)
-        edges_.push_back({v + numbers_[v], v, link.end, other});
+      if (copy_offsets_[v] != 0 && other != link.end)
+        edges_.push_back({v + copy_offsets_[v], v, link.end, other});
     }
   }
 
@@ -317,9 +315,14 @@ class Surface {
   }
 
   Array<Edge> edges_;
-  Array<Real> values_;  ///< Of the vertices along a normal, or of the normals along a segment.
-  Array<int> sides_;    ///< The signs of the latter. `compact` numbers the faces in it.
-  Array<int> numbers_;  ///< For each vertex: how far on its copy is, or a flag, or its new place.
+  Array<Real> values_;       ///< Of the vertices along the direction of the last support.
+  Array<Real> slopes_;       ///< Of the normals along a segment.
+  Array<int> sides_;         ///< The signs of the slopes.
+  Array<int> copy_offsets_;  ///< How far on the copy of each vertex is, or zero.
+  Array<Real> lowest_;       ///< For each face, the least of its vertices along its normal.
+  Array<int> is_out_;
+  Array<int> vertex_numbers_;
+  Array<int> face_numbers_;
   Array<int> forward_edges_;
   Array<int> crossing_;
   Array<Edge> added_;
