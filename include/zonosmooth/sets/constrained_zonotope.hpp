@@ -196,12 +196,11 @@ class ConstrainedZonotope {
     detail::require_finite("G", G_);
     detail::require_finite("c", c_);
     detail::require_finite("b", b_);
-    for (Index j = 0; j < A_.cols(); ++j) {
-      for (auto e = A_.outerIndexPtr()[j]; e < A_.outerIndexPtr()[j + 1]; ++e) {
-        const Scalar value = A_.valuePtr()[e];
-        if (std::isfinite(value)) continue;
-        detail::reject_entry("A", A_.innerIndexPtr()[e], j, std::isnan(value));
-      }
+    for (Index e = 0, end = A_.nonZeros(); e < end; ++e) {
+      if (std::isfinite(A_.valuePtr()[e])) continue;
+      Index column = 0;
+      while (A_.outerIndexPtr()[column + 1] <= e) ++column;
+      detail::reject_entry("A", A_.innerIndexPtr()[e], column, std::isnan(A_.valuePtr()[e]));
     }
   }
 

@@ -23,8 +23,9 @@ ZONOSMOOTH_INLINE Pack<Real, Width> rows_at(const Dense& M, Index i, Index j) {
     if (i + Width <= readable) return Pack<Real, Width>::load(column + i);
   }
   Pack<Real, Width> entries(column[i]);
-  ZONOSMOOTH_UNROLLED for (int t = 1; t < Width; ++t)
-      entries.set(t, column[std::min(i + t, M.rows() - 1)]);
+  ZONOSMOOTH_UNROLLED for (int t = 1; t < Width; ++t) {
+    entries.set(t, column[std::min(i + t, M.rows() - 1)]);
+  }
   return entries;
 }
 
@@ -37,8 +38,8 @@ class ShapeMap {
   using Rows = Pack<Real, Width>;
 
  public:
-  /// Gives `image` the shape of M e, and shrinks `box` around M e to it. M has over Width / 2 rows,
-  /// or only one.
+  /// Gives `image` the shape of M e, and shrinks `box` around M e, which is padded, to it. M has
+  /// one row, or at least Width / 2.
   template <class Dense>
   ZONOSMOOTH_INLINE static void apply(const Dense& M, const ErrorBound<Real>& error, Real* box,
                                       ErrorBound<Real>& image) {
@@ -52,9 +53,9 @@ class ShapeMap {
     Real* const gain = half + height * m;
     Real* const gram = gain + height;
 
-    for (Index i = 0; i < height; ++i) gain[i] = i < n && box[i] > 0 ? 1 / box[i] : 0;
     for (Index i = 0; i < height; i += Width) {
-      const Rows inverse = Rows::load(gain + i);
+      const Rows side = Rows::load(box + i);
+      const Rows inverse = if_less(0, side, 1 / larger(side, underflow<Real>), 0);
       for (Index j = 0; j < m; ++j) {
         (rows_at<Real, Width>(M, i, j) * error.radius(j) * inverse).store(W + i + j * height);
       }
@@ -70,8 +71,10 @@ class ShapeMap {
       const Real kept =
           std::min(std::sqrt(image.terms * variance) * (1 + 4 * epsilon<Real>), Real{1});
       box[i] *= kept;
-      gain[i] = 1 / kept;
+      gain[i] = kept;
     }
+    std::fill(gain + n, gain + height, Real{1});
+    for (Index i = 0; i < height; i += Width) (1 / Rows::load(gain + i)).store(gain + i);
     Matrix<Real>& shape = image.shape;
     shape.resize(n, n + 1);
     for (Index j = 0; j < n; ++j) {
@@ -117,18 +120,28 @@ class ShapeMap {
                                                       const Real* right, Index stride,
                                                       Index columns, Index depth) {
     Index i = 0;
-    for (; i + 2 * Width <= height; i += 2 * Width) {
-      multiply_rows<2 * Width>(product + i, left + i, height, right, stride, columns, depth);
+    if constexpr (Width == 4) {
+      for (; i + 8 <= height; i += 8)
+        multiply_rows<8>(product + i, left + i, height, right, stride, columns, depth);
+      if (i < height)
+        multiply_rows<4>(product + i, left + i, height, right, stride, columns, depth);
+    } else {
+      for (; i < height; i += Width) {
+        for (Index j = 0; j < columns; ++j) {
+          Rows sum(0);
+          for (Index l = 0; l < depth; ++l)
+            sum += Rows::load(left + i + l * height) * right[j + l * stride];
+          sum.store(product + i + j * height);
+        }
+      }
     }
-    if (i < height)
-      multiply_rows<Width>(product + i, left + i, height, right, stride, columns, depth);
   }
 
   /// The same for so many rows, four columns at a time. The last column may be done again.
   template <int Count>
-  ZONOSMOOTH_INLINE static void multiply_rows(Real* product, const Real* left, Index height,
-                                              const Real* right, Index stride, Index columns,
-                                              Index depth) {
+  ZONOSMOOTH_VECTORISED static void multiply_rows(Real* product, const Real* left, Index height,
+                                                  const Real* right, Index stride, Index columns,
+                                                  Index depth) {
     using Tile = Pack<Real, Count>;
     for (Index j = 0; j < columns; j += 4) {
       const auto column = [&](std::size_t t) {
@@ -141,8 +154,9 @@ class ShapeMap {
           sum[t] += entries * right[column(t) + l * stride];
         }
       }
-      ZONOSMOOTH_UNROLLED for (std::size_t t = 0; t < 4; ++t) sum[t].store(product +
-                                                                           column(t) * height);
+      ZONOSMOOTH_UNROLLED for (std::size_t t = 0; t < 4; ++t) {
+        sum[t].store(product + column(t) * height);
+      }
     }
   }
 };

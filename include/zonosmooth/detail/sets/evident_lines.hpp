@@ -5,11 +5,13 @@
 // That spares computing the proxy of an unbounded set, which grows with every map.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <optional>
 #include <vector>
 
+#include "zonosmooth/detail/numeric/pair.hpp"
 #include "zonosmooth/detail/sets/selection.hpp"
 #include "zonosmooth/detail/sets/set_solver.hpp"
 
@@ -20,18 +22,25 @@ template <class Scalar>
 inline constexpr Scalar evident_share = Scalar{1} /
                                         (1LL << (std::numeric_limits<Scalar>::digits / 3));
 
-/// Whether an entry of `product` = M G is so small that it may be nothing but rounding.
+/// The least magnitude of an entry that is not zero, and the largest.
 template <class Scalar>
-bool may_have_cancelled(const MatrixRef<Scalar>& M, const Matrix<Scalar>& G,
-                        const Matrix<Scalar>& product) {
-  if (product.size() == 0 || G.size() == 0) return false;
-  const Scalar noise = evident_share<Scalar> * evident_share<Scalar> * M.cwiseAbs().maxCoeff() *
-                       G.cwiseAbs().maxCoeff();
-  bool has_small = false;
-  for (Index i = 0; i < product.size(); ++i) {
-    has_small |= std::abs(product(i)) < noise && product(i) != 0;
+Interval<Working<Scalar>> magnitude_range(const Matrix<Scalar>& M) {
+  using Real = Working<Scalar>;
+  Pair<Real> least = infinity<Real>;
+  Pair<Real> largest;
+  for (Index i = 0; i < M.size(); i += 2) {
+    const Pair<Real> size = absolute(Pair<Real>{M(i), M(std::min(i + 1, M.size() - 1))});
+    least = smaller(least, if_less(0, size, size, infinity<Real>));
+    largest = larger(largest, size);
   }
-  return has_small;
+  return {std::min(least.x(), least.y()), std::max(largest.x(), largest.y())};
+}
+
+/// Whether an entry of M G of this magnitude may be nothing but rounding.
+template <class Scalar>
+bool may_be_rounding(Working<Scalar> entry, const Matrix<Scalar>& M, const Matrix<Scalar>& G) {
+  constexpr Scalar share = evident_share<Scalar> * evident_share<Scalar>;
+  return entry < share * magnitude_range(M).upper * magnitude_range(G).upper;
 }
 
 /// The lines of the rounded parameters: the moves of free factors that keep the constraints.

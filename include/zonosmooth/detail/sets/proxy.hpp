@@ -66,6 +66,7 @@ void give_proxy(ConstrainedZonotope<Scalar>& set, const ConstrainedZonotope<Scal
   adopt<Scalar>(set,
                 std::make_shared<DeferredResult<Scalar, decltype(same)>>(std::move(same), other));
   carried(set).proxy->trusts_parameters = false;
+  carried(set).shared_reach = nullptr;
 }
 
 /// What an operation that waits tells of itself.
@@ -197,6 +198,21 @@ ConstrainedZonotope<Scalar> ready_to_map(const ConstrainedZonotope<Scalar>& set,
   return isolate_vast_factors(set);
 }
 
+/// The proxy's own finish(x, its image under M, z...), for a set with `own_rows` constraints.
+template <class Scalar, class Finish, class... Sets>
+ConstrainedZonotope<Scalar> map_proxy(const Matrix<Scalar>& M, const ConstrainedZonotope<Scalar>& x,
+                                      Index own_rows, ImageUse use, const Finish& finish,
+                                      const Sets&... z) {
+  RoundedImage<Scalar> image = rounded_image<Scalar>(M, x, use);
+  if (!image.rounds_vast_factor) return finish(x, image, z...);
+  const ConstrainedZonotope<Scalar> ready = ready_to_map(x, own_rows);
+  image = rounded_image<Scalar>(M, ready, use);
+  ConstrainedZonotope<Scalar> result = finish(ready, image, z...);
+  // A cut may be what bounds the factors that were just isolated for the first time.
+  if (use == ImageUse::constraints && x.constraint_count() <= own_rows) find_reach(result, 0);
+  return result;
+}
+
 /// finish(set, its image under M, the other operand if any), with a proxy if one is needed.
 /// `finish` reads no proxy, and must own what it captures.
 template <class Scalar, class Finish, class... Sets>
@@ -206,26 +222,21 @@ ConstrainedZonotope<Scalar> through_image(const MatrixRef<Scalar>& M,
   using Set = ConstrainedZonotope<Scalar>;
   RoundedImage<Scalar> image = rounded_image(M, set, use);
   const bool defers = image.rounds_vast_factor || (has_proxy(set) || ... || has_proxy(other));
-  // Large matrices may fill 16 MiB in double. Maps that wait are done twice, and once a polytope's
-  // reach is known they need not wait, so only 16 of those do.
   const bool is_polytope = carried(set).shared_reach != nullptr;
-  const Note note{M.size() / 512 + (is_polytope ? 255 : 0),
-                  defers && (is_polytope || may_have_cancelled<Scalar>(M, set.G(), image.G))};
+  const auto least = defers && !is_polytope ? magnitude_range(image.G).lower : 0;
   Set result = finish(set, image, other...);
   if (!defers) return result;
-  auto recipe = [map = Matrix<Scalar>(M), use, later = std::move(finish),
+
+  Matrix<Scalar> kept(M.rows(), M.cols());
+  for (Index j = 0; j < M.cols(); ++j)
+    std::copy_n(M.data() + j * M.outerStride(), M.rows(), kept.data() + j * M.rows());
+  // Large matrices may fill 16 MiB in double. Maps that wait are done twice, and once a polytope's
+  // reach is known they need not wait, so only 16 of those do.
+  const Note note{M.size() / 512 + (is_polytope ? 255 : 0),
+                  is_polytope || may_be_rounding(least, kept, set.G())};
+  auto recipe = [map = std::move(kept), use, later = std::move(finish),
                  own_rows = set.constraint_count()](const Set& x, [[maybe_unused]] const Set& z) {
-    RoundedImage<Scalar> again = rounded_image<Scalar>(map, x, use);
-    std::optional<Set> ready;
-    if (again.rounds_vast_factor) {
-      ready = ready_to_map(x, own_rows);
-      again = rounded_image<Scalar>(map, *ready, use);
-    }
-    Set done = later(ready ? *ready : x, again, static_cast<const Sets&>(z)...);
-    // The cut may be what bounds the factors that were just isolated for the first time.
-    if (ready && use == ImageUse::constraints && x.constraint_count() <= own_rows)
-      find_reach(done, 0);
-    return done;
+    return map_proxy(map, x, own_rows, use, later, static_cast<const Sets&>(z)...);
   };
   defer_proxy(result, std::move(recipe), note, set, other...);
   return result;

@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "zonosmooth/detail/numeric/array.hpp"
 #include "zonosmooth/detail/numeric/interval_arithmetic.hpp"
 #include "zonosmooth/detail/sets/carried.hpp"
 #include "zonosmooth/sets/constrained_zonotope.hpp"
@@ -79,25 +80,40 @@ class SetBuilder {
 
   Index add_rows(const Vector<Scalar>& right_side, const Vector<Real>& slack = {}) {
     const Index first = row_count();
-    for (Index i = 0; i < right_side.size(); ++i) add_row(right_side(i), entry_or_zero(slack, i));
+    append(b_, right_side);
+    if ((slack.array() != 0).any()) {
+      slack_.resize(static_cast<std::size_t>(first));
+      append(slack_, slack);
+    }
     return first;
   }
 
   /// Writes an entry of A, or a block with its top left corner at (row, column). Each column must
   /// be written from the top down.
   void place(Index row, Index column, Scalar value) {
-    if (value != 0) entries_.emplace_back(static_cast<int>(row), static_cast<int>(column), value);
+    if (value == 0) return;
+    entries_.push_back({static_cast<int>(row), value});
+    runs_.push_back({static_cast<int>(column), entries_.count()});
   }
 
   void place(Index row, Index column, const SparseMatrix<Scalar>& block) {
-    entries_.reserve(entries_.size() + static_cast<std::size_t>(block.nonZeros()));
-    for_each_entry(block,
-                   [&](Index i, Index j, Scalar value) { place(row + i, column + j, value); });
+    make_room(block.nonZeros(), block.cols());
+    for (Index j = 0; j < block.cols(); ++j) {
+      for (typename SparseMatrix<Scalar>::InnerIterator entry(block, j); entry; ++entry) {
+        if (entry.value() != 0)
+          entries_.push_back({static_cast<int>(row + entry.row()), entry.value()});
+      }
+      runs_.push_back({static_cast<int>(column + j), entries_.count()});
+    }
   }
 
   void place_dense(Index row, Index column, const Matrix<Scalar>& block) {
+    make_room(block.size(), block.cols());
     for (Index j = 0; j < block.cols(); ++j) {
-      for (Index i = 0; i < block.rows(); ++i) place(row + i, column + j, block(i, j));
+      for (Index i = 0; i < block.rows(); ++i) {
+        if (block(i, j) != 0) entries_.push_back({static_cast<int>(row + i), block(i, j)});
+      }
+      runs_.push_back({static_cast<int>(column + j), entries_.count()});
     }
   }
 
@@ -121,22 +137,46 @@ class SetBuilder {
   }
 
  private:
+  struct Placed {
+    int row;
+    Scalar value;
+  };
+
+  /// The entries from the end of the run before to `end` lie in one column.
+  struct Run {
+    int column;
+    int end;
+  };
+
+  void make_room(Index entries, Index runs) {
+    entries_.reserve(entries_.count() + entries + runs);
+    runs_.reserve(runs_.count() + 2 * runs);
+  }
+
   /// A counting sort by column, which keeps the order within each.
   [[nodiscard]] SparseMatrix<Scalar> constraints() const {
     SparseMatrix<Scalar> A(row_count(), factor_count());
-    A.resizeNonZeros(std::ssize(entries_));
+    A.resizeNonZeros(entries_.count());
     auto* const ends = A.outerIndexPtr();
-    for (const auto& entry : entries_) ++ends[entry.col()];
+    for (int first = 0; const Run& run : runs_)
+      ends[run.column] += run.end - std::exchange(first, run.end);
     std::partial_sum(ends, ends + factor_count() + 1, ends);
-    for (std::size_t e = entries_.size(); e-- > 0;) {
-      const auto place = --ends[entries_[e].col()];
-      A.innerIndexPtr()[place] = entries_[e].row();
-      A.valuePtr()[place] = entries_[e].value();
+    for (int r = runs_.count(), e = entries_.count(); r-- > 0;) {
+      int place = ends[runs_[r].column];
+      for (const int first = r > 0 ? runs_[r - 1].end : 0; e > first;) {
+        A.innerIndexPtr()[--place] = entries_[--e].row;
+        A.valuePtr()[place] = entries_[e].value;
+      }
+      ends[runs_[r].column] = place;
     }
     return A;
   }
 
-  static void append(std::vector<Scalar>& list, const Vector<Scalar>& values) {
+  template <class Number>
+  static void append(std::vector<Number>& list, const Vector<Number>& values) {
+    constexpr Index spare = 16;  // For the few factors and rows that most operations add.
+    if (list.empty() && values.size() > 0)
+      list.reserve(static_cast<std::size_t>(values.size() + spare));
     list.insert(list.end(), values.data(), values.data() + values.size());
   }
 
@@ -144,9 +184,10 @@ class SetBuilder {
     return Eigen::Map<const Vector<Scalar>>(values.data(), static_cast<Index>(values.size()));
   }
 
-  std::vector<Eigen::Triplet<Scalar>> entries_;
+  Array<Placed> entries_;
+  Array<Run> runs_;
   std::vector<Scalar> b_;
-  std::vector<Real> slack_;  // Up to the last row that has any.
+  std::vector<Real> slack_;  // The rows beyond its end have none.
   std::vector<Scalar> lower_;
   std::vector<Scalar> upper_;
   std::vector<Scalar> reach_;  // Up to the last factor that has one.

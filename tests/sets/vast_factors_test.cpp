@@ -1,0 +1,149 @@
+// Sets whose factors have no bounds of their own: how far those reach, and the lines among them.
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <numeric>
+#include <optional>
+#include <vector>
+
+#include "sets/set_checks.hpp"
+#include "zonosmooth/sets/coordinates.hpp"
+#include "zonosmooth/sets/cuts.hpp"
+#include "zonosmooth/sets/measures.hpp"
+#include "zonosmooth/sets/predicates.hpp"
+
+namespace zonosmooth::set_checks {
+namespace {
+
+/// Of the first factors, one for each dimension.
+std::optional<VectorXd> rough_reach(const Set& set) {
+  std::vector<Index> coordinates(static_cast<std::size_t>(set.dimension()));
+  std::iota(coordinates.begin(), coordinates.end(), 0);
+  VectorXd reach;
+  if (!detail::find_rough_reach(set, coordinates, reach)) return std::nullopt;
+  return reach.head(set.dimension());
+}
+
+testing::AssertionResult is_reached_within(const Set& set, double factor) {
+  const std::optional<VectorXd> reach = rough_reach(set);
+  if (!reach) return testing::AssertionFailure() << "no reach";
+  const Box<double> hull = interval_hull(set);
+  for (Index i = 0; i < hull.dimension(); ++i) {
+    const double ratio = (*reach)(i) / detail::magnitude(hull[i]);
+    if (!(ratio >= 1 && ratio <= factor)) return testing::AssertionFailure() << "ratio " << ratio;
+  }
+  return testing::AssertionSuccess();
+}
+
+TEST(RoughReach, HoldsATriangle) {
+  const VectorXd reach = rough_reach(triangle()).value_or(vec({0, 0}));
+  EXPECT_TRUE(reach(0) >= 4 && reach(0) < 10) << reach(0);
+  EXPECT_TRUE(reach(1) >= 2 && reach(1) < 5) << reach(1);
+}
+
+TEST(RoughReach, HoldsPolytopesInAnyUnitsAndPlace) {
+  Draws draws(41);
+  for (int trial = 0; trial < 120; ++trial) {
+    SCOPED_TRACE(trial);
+    const Index n = 1 + trial % 5;
+    const Index m = 2 * n + 1 + trial % 7;
+    MatrixXd H = draws.matrix(m, n);
+    H.topRows(n) += 4 * MatrixXd::Identity(n, n);
+    H.row(n) = -H.topRows(n).colwise().sum();
+    VectorXd h = draws.vector(m).array() + 1.5;
+    if (trial % 4 == 1) h(m - 1) = 1e9;
+    if (trial % 4 == 2) h += H * (1e5 * draws.vector(n));
+    if (trial % 4 == 3) H *= (20 * draws.vector(n)).array().exp().matrix().asDiagonal();
+    EXPECT_TRUE(is_reached_within(Set::from_halfspaces(H, h), 20));
+  }
+}
+
+TEST(RoughReach, HoldsStripsEquationsAndBoundsOfFactors) {
+  Draws draws(42);
+  for (int trial = 0; trial < 30; ++trial) {
+    SCOPED_TRACE(trial);
+    const MatrixXd M = draws.matrix(3, 3) + 2 * MatrixXd::Identity(3, 3);
+    EXPECT_TRUE(is_reached_within(preimage(M, box({-1, 3, -20}, {2, 3, 10})), 20));
+    const MatrixXd weights = draws.matrix(1, 3).array() + 1.5;
+    const Set orthant = box({0, -1, 2}, {inf, inf, inf});
+    EXPECT_TRUE(is_reached_within(intersect_halfspaces(orthant, weights, vec({9})), 20));
+  }
+}
+
+TEST(RoughReach, FindsNoneForAnUnboundedSet) {
+  // A wedge, a half-strip, a strip, and a wedge that opens by a last bit.
+  const double wider = std::nextafter(1.0, 2.0);
+  for (const MatrixXd& H : {mat({{1, 0}, {0, 1}, {1, 1}}), mat({{1, 1}, {-1, -1}, {1, 0}}),
+                            mat({{1, 1}, {-1, -1}, {2, 2}}), mat({{1, 1}, {-1, -wider}, {1, 0}})}) {
+    EXPECT_FALSE(rough_reach(Set::from_halfspaces(H, vec({1, 1, 1})))) << H;
+  }
+}
+
+TEST(RoughReach, LeavesAFlatPolytopeToLinearPrograms) {
+  const Set segment =
+      Set::from_halfspaces(mat({{1, -1}, {-1, 1}, {1, 0}, {-1, 0}}), vec({0, 0, 2, 1}));
+  const Set image = mat({{0.1, 0.2}}) * (mat({{0.3, 0}, {0, 0.7}}) * segment);
+  EXPECT_TRUE(has_hull(image, {-0.17}, {0.34}));
+  EXPECT_EQ(detail::enclosing(image).constraint_count(), 4);
+}
+
+TEST(RoughReach, EndsTheWaitOfAPolytopesMaps) {
+  Set x = triangle();
+  for (int k = 0; k < 40; ++k) x = mat({{0.6, -0.8}, {0.8, 0.6}}) * x;
+  EXPECT_FALSE(detail::has_proxy(x));
+  const double angle = 40 * std::atan2(0.8, 0.6);
+  EXPECT_NEAR(support(x, vec({std::cos(angle), std::sin(angle)})), 4, 1e-11);
+}
+
+/// The strip |x_0| <= 1, turned so often by atan(4 / 3).
+Set turned_strip(int turns) {
+  Set strip = intersect_strips(Set::unbounded(2), mat({{1, 0}}), vec({-1}), vec({1}));
+  for (int k = 0; k < turns; ++k) strip = mat({{0.6, -0.8}, {0.8, 0.6}}) * strip;
+  return strip;
+}
+
+TEST(EvidentLines, AnswerWithoutTheProxy) {
+  constexpr int turns = 9000;  // The proxy would have 9,000 constraints.
+  const Set strip = turned_strip(turns);
+  const double angle = turns * std::atan2(0.8, 0.6);
+  const VectorXd across = vec({std::cos(angle), std::sin(angle)});
+  const VectorXd along = vec({-across(1), across(0)});
+  const detail::EvidentLines<double> lines(strip);
+  ASSERT_TRUE(lines.exist());
+  ASSERT_TRUE(lines.cross(along));
+  EXPECT_FALSE(lines.cross(across));
+  EXPECT_FALSE(lines.reach(1.1 * across));
+  EXPECT_FALSE(is_empty(strip));
+  EXPECT_FALSE(is_bounded(strip));
+  EXPECT_EQ(support(strip, along), inf);
+  EXPECT_FALSE(support_point(strip, along));
+  EXPECT_TRUE(contains(strip, 0.9 * across + 50 * along));
+}
+
+TEST(EvidentLines, LeaveProofsToTheProxy) {
+  const Set strip = turned_strip(3);  // Its normal is (-0.936, 0.352).
+  EXPECT_FALSE(contains(strip, 1.001 * vec({-0.936, 0.352})));
+  EXPECT_TRUE(are_disjoint(strip, box({-3, 0}, {-2, 1})));
+  EXPECT_TRUE(is_empty(strip + intersection(box({0, 0}, {1, 1}), box({2, 2}, {3, 3}))));
+  const Set beside = cartesian_product(strip, mat({{0.1}}) * box({2}, {3}));
+  EXPECT_TRUE(has_hull(beside, {-inf, -inf, 0.2}, {inf, inf, 0.1 * 3}));
+}
+
+TEST(EvidentLines, AreNotMadeOfRounding) {
+  // The products 0.1 * 0.2 * 0.3 in two orders differ by their rounding alone.
+  const Set line = mat({{0.3, 0}, {0, 0.1}}) *
+                   (mat({{0.2, 0}, {0, 0.2}}) * (mat({{0.1}, {0.3}}) * Set::unbounded(1)));
+  const Set origin = mat({{1, -1}}) * line;
+  ASSERT_NE(origin.G()(0, 0), 0);
+  EXPECT_FALSE(contains(origin, vec({1e-3})));
+  EXPECT_TRUE(has_hull(mat({{1e20}}) * origin, {0}, {0}));
+
+  // A plane that is mapped onto a line, whose rounded generators span the plane.
+  const Set flat = mat({{0.1}, {0.7}}) * (mat({{0.3, 1.1}}) * Set::unbounded(2));
+  ASSERT_NE(flat.G()(0, 0) / flat.G()(1, 0), flat.G()(0, 1) / flat.G()(1, 1));
+  EXPECT_FALSE(contains(flat, vec({0.1, 0.701})));
+  EXPECT_TRUE(bounds_tightly(support(flat, vec({0.7, -0.1})), 0));
+}
+
+}  // namespace
+}  // namespace zonosmooth::set_checks
