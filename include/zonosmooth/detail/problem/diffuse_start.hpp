@@ -3,15 +3,18 @@
 //
 // Readings after a gap bound the states before it, but a mode that has decayed by 1e-15 meanwhile
 // was then 1e15 times as large. Only in units of that size is the LP well conditioned. The
-// directions that no reading has seen yet are carried as an orthonormal basis, as in Godunov's
-// method for stiff boundary-value problems, and each is traced back from the reading that sees it.
+// directions that no reading has seen yet are carried along the log, as in Godunov's method for
+// stiff boundary-value problems, and each is traced back from the reading that sees it.
+//
+// Their basis is kept in echelon form, not orthonormal. Modes that A does not couple then stay
+// apart, so a state keeps its own digits beside another that is 1e100 times as large.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
-#include "zonosmooth/detail/problem/multistage_lp.hpp"
+#include "zonosmooth/detail/problem/scales.hpp"
 
 namespace zonosmooth::detail {
 
@@ -27,9 +30,10 @@ class DiffuseStart {
     Array<Direction> open;
     for (int i = 0; i < n_; ++i) {
       if (!starts_free(lp, i)) continue;
-      open.push_back({}).fill(2 * n_);
-      open.back()[i] = 1;
+      open.push_back({.pivot = i}).path.fill(2 * n_);
+      open.back().path[i] = 1;
     }
+    if (!open.empty() && steps > 1) count_ancestors(lp.arrival(1));
     Array<Array<Direction>> bases;
     for (int k = 0; k < steps && !open.empty(); ++k) {
       if (k > 0) advance(lp.arrival(k), scales, open);
@@ -38,9 +42,10 @@ class DiffuseStart {
       for (int r = 0; r < observation.rows.count(); ++r) {
         const int output = observation.rows[r].target;
         if (output >= 0 && std::isnan(log.y(k, output))) continue;
-        if (!turn_last_towards(observation, r, scales, open)) continue;
-        trace_back(open.back(), open.count() - 1, bases);
-        open.pop_back();
+        const int seen = hide_all_but_one(observation, r, scales, open);
+        if (seen < 0) continue;
+        trace_back(open[seen].path, open.count() - 1, bases);
+        open.erase(open.begin() + seen);
       }
     }
   }
@@ -70,11 +75,11 @@ class DiffuseStart {
     int count = steps.count();
     while (count > 0 && growth(steps[count - 1], i) == 1) --count;
     for (int placed = count - 1; placed > 1; --placed) {
-      const Direction& last = bearings_[steps[placed] * n_ + i];
+      const Array<Real>& last = bearings_[steps[placed] * n_ + i];
       int nearest = placed - 1;
       Real best = -infinity<Real>;
       for (int other = placed - 1; other >= std::max(placed - most_candidates, 0); --other) {
-        const Direction& bearing = bearings_[steps[other] * n_ + i];
+        const Array<Real>& bearing = bearings_[steps[other] * n_ + i];
         const Real closeness = dot(last, bearing) / std::sqrt(dot(bearing, bearing));
         // Among equals the latest wins, whatever the rounding.
         if (!(closeness - negligible * std::abs(closeness) > best)) continue;
@@ -92,110 +97,162 @@ class DiffuseStart {
   /// Looking so far for a neighbour costs less than one certificate.
   static constexpr int most_candidates = 256;
 
-  /// A state, and then the state one step before that leads to it.
-  using Direction = Array<Real>;
+  struct Direction {
+    Array<Real> path{};  ///< A state, and then the state one step before that leads to it.
+    int pivot = 0;       ///< The state that is one here, and zero in the other directions.
+  };
 
-  /// Of a direction's length, what is left below this is taken for rounding.
+  /// Of the terms of a sum, what is left below this is taken for rounding.
   static constexpr Real negligible = 4096 * epsilon<Real>;
 
-  [[nodiscard]] Real dot(const Direction& a, const Direction& b) const {
+  [[nodiscard]] Real dot(const Array<Real>& a, const Array<Real>& b) const {
     Real sum = 0;
     for (int i = 0; i < n_; ++i) sum += a[i] * b[i];
     return sum;
   }
 
-  /// a becomes s a + t b.
-  [[gnu::noinline]] static void combine(Real s, Direction& a, Real t, const Direction& b) {
-    for (int i = 0; i < a.count(); ++i) a[i] = s * a[i] + t * b[i];
+  /// Adds a term, with exactly zero where the two cancel.
+  static void add(Real& sum, Real term) {
+    sum += term;
+    if (std::abs(sum) < negligible * std::abs(term)) sum = 0;
   }
 
-  /// Gram and Schmidt's method, twice over. A direction that the dynamics annihilate is dropped.
+  [[gnu::noinline]] static void add(Array<Real>& sum, Real factor, const Array<Real>& terms) {
+    for (int i = 0; i < sum.count(); ++i) add(sum[i], factor * terms[i]);
+  }
+
+  static void multiply(Array<Real>& values, Real factor) {
+    for (Real& value : values) value *= factor;
+  }
+
+  void count_ancestors(const ConstraintBlock<Real>& transition) {
+    Array<Array<int>> parents;
+    parents.fill(n_);
+    visit_couplings(transition, n_, [&](int i, int j, Real /*gain*/) { parents[i].push_back(j); });
+    Array<char> is_found;
+    Array<int> found;
+    for (int i = 0; i < n_; ++i) {
+      is_found.fill(n_);
+      is_found[i] = 1;
+      found.fill(1, i);
+      for (int next = 0; next < found.count(); ++next) {
+        for (const int j : parents[found[next]]) {
+          if (std::exchange(is_found[j], 1) == 0) found.push_back(j);
+        }
+      }
+      ancestors_.push_back(found.count());
+    }
+  }
+
   void advance(const ConstraintBlock<Real>& arrival, const Array<Real>& scales,
                Array<Direction>& open) const {
-    for (int l = 0; l < open.count(); ++l) {
-      Direction& q = open[l];
+    for (Direction& direction : open) {
+      Array<Real>& q = direction.path;
       for (int i = 0; i < n_; ++i) q[n_ + i] = std::exchange(q[i], 0);
-      Real size = 0;
       for (int r = 0; r < arrival.rows.count(); ++r) {
         const int i = arrival.rows[r].target;
         for (const auto& [j, a] : arrival.terms[r]) {
-          if (i < 0 || j >= n_) continue;
-          const Real term = a * scales[j] / scales[i] * q[n_ + j];
-          q[i] += term;
-          size = std::max(size, std::abs(term));
+          if (i >= 0 && j < n_) add(q[i], a * scales[j] / scales[i] * q[n_ + j]);
         }
       }
-      for (int m = 0; m < 2 * l; ++m) combine(1, q, -dot(q, open[m % l]), open[m % l]);
-      const Real length = std::sqrt(dot(q, q));
-      if (length > negligible * size && std::isfinite(length)) {
-        combine(1 / length, q, 0, q);
-      } else {
+    }
+    reduce_to_echelon(open);
+  }
+
+  /// Of the entries that are not slight, one of a state that the fewest others drive. A driving
+  /// state may be tiny beside those it drives, and would be lost as a combination of them.
+  [[nodiscard]] int choose_pivot(const Array<Real>& q) const {
+    int best = 0;
+    for (int i = 0; i < n_; ++i) best = std::abs(q[i]) > std::abs(q[best]) ? i : best;
+    const Real slight = std::abs(q[best]) / 4096;
+    for (int i = 0; i < n_; ++i) {
+      const bool is_better = ancestors_[i] == ancestors_[best] ? std::abs(q[i]) > std::abs(q[best])
+                                                               : ancestors_[i] < ancestors_[best];
+      if (is_better && std::abs(q[i]) > slight) best = i;
+    }
+    return best;
+  }
+
+  /// Gauss and Jordan's method. A direction that the dynamics have annihilated is dropped.
+  void reduce_to_echelon(Array<Direction>& open) const {
+    for (int l = 0; l < open.count(); ++l) {
+      auto& [q, pivot] = open[l];
+      pivot = choose_pivot(q);
+      if (!std::isnormal(q[pivot])) {
         open.erase(open.begin() + l--);
+        continue;
+      }
+      multiply(q, 1 / q[pivot]);
+      for (int m = 0; m < open.count(); ++m) {
+        if (m != l) add(open[m].path, -open[m].path[pivot], q);
       }
     }
   }
 
-  /// Givens rotations, after which row r sees only the last direction. False if it sees none.
-  bool turn_last_towards(const ConstraintBlock<Real>& observation, int r, const Array<Real>& scales,
-                         Array<Direction>& open) const {
+  /// Returns the direction that row r sees best, or -1 if it sees none. The others are combined
+  /// with it, so that the row no longer sees them.
+  int hide_all_but_one(const ConstraintBlock<Real>& observation, int r, const Array<Real>& scales,
+                       Array<Direction>& open) const {
     Real size = 0;
+    Array<Real> rates;
+    rates.fill(open.count());
     for (const auto& [j, a] : observation.terms[r]) {
-      if (j >= n_ && std::isinf(magnitude(observation.factors[j - n_]))) return false;
-      if (j < n_) size = std::max(size, std::abs(a) * scales[j]);
+      if (j >= n_ && std::isinf(magnitude(observation.factors[j - n_]))) return -1;
+      if (j >= n_) continue;
+      size = std::max(size, std::abs(a) * scales[j]);
+      for (int l = 0; l < open.count(); ++l) add(rates[l], a * scales[j] * open[l].path[j]);
     }
-    Real seen = 0;
-    for (int l = open.count(); l-- > 0;) {
-      Real rate = 0;
-      for (const auto& [j, a] : observation.terms[r])
-        rate += j < n_ ? a * scales[j] * open[l][j] : 0;
-      if (l + 1 == open.count()) seen = rate;
-      if (l + 1 == open.count() || rate == 0) continue;
-      const Real both = std::hypot(seen, rate);
-      const Direction other = open[l];
-      combine(seen / both, open[l], -rate / both, open.back());
-      combine(seen / both, open.back(), rate / both, other);
-      seen = both;
+    int seen = -1;
+    Real best = negligible * size;
+    for (int l = 0; l < open.count(); ++l) {
+      if (!(std::abs(rates[l]) > best)) continue;
+      best = std::abs(rates[l]);
+      seen = l;
     }
-    return std::abs(seen) > negligible * size;
+    for (int l = 0; l < open.count() && seen >= 0; ++l) {
+      if (l != seen) add(open[l].path, -rates[l] / rates[seen], open[seen].path);
+    }
+    return seen;
   }
 
   /// Takes a direction of the last step back to the first, and records its size on the way. Each
   /// direction has a `number` of its own, below that of the states.
-  void trace_back(Direction x, int number, const Array<Array<Direction>>& bases) {
+  void trace_back(Array<Real> x, int number, const Array<Array<Direction>>& bases) {
     constexpr Real harmless = 32;  // Ordinary starts stay within this, and keep their scales.
     while (growth_.count() < bases.count() * n_) growth_.push_back(1);
     while (bearings_.count() < growth_.count()) bearings_.push_back({}).fill(n_);
-    Direction before;
-    // An entry that fades beside the others keeps its last size, or its row would look singular.
+    Array<Real> before;
+    // An entry that is lost to cancellation keeps its last size, or its row would look singular.
     Array<Real> known;
     known.fill(n_);
     for (int k = bases.count() - 1; k >= 0; --k) {
       Real size = 0;
       for (int i = 0; i < n_; ++i) size = std::max(size, std::abs(x[i]));
-      if (size > 2 * largest) combine(2 * largest / size, x, 0, x);
+      if (size > 2 * largest) multiply(x, 2 * largest / size);
       size = std::min(size, 2 * largest);
       for (int i = 0; i < n_ && size > harmless; ++i) {
-        if (std::abs(x[i]) > negligible * size) {
+        if (std::abs(x[i]) > 0) {
           known[i] = std::min(std::abs(x[i]), largest);
         } else if (known[i] > 1024 * negligible * size) {
           known[i] = 0;  // It has vanished, not faded.
         }
         const Real growth = power_of_two_near(known[i]);
         Real& held = growth_[k * n_ + i];
-        Direction& bearing = bearings_[k * n_ + i];
-        if (growth > held) combine(held / growth, bearing, 0, bearing);
+        Array<Real>& bearing = bearings_[k * n_ + i];
+        if (growth > held) multiply(bearing, held / growth);
         held = std::max(held, growth);
         bearing[number] = std::clamp(x[i], -known[i], known[i]) / held;
       }
       before.fill(2 * n_);
-      for (const Direction& q : bases[k]) combine(1, before, dot(x, q), q);
+      for (const Direction& q : bases[k]) add(before, x[q.pivot], q.path);
       for (int i = 0; i < n_; ++i) x[i] = before[n_ + i];
     }
   }
 
   int n_ = 1;
+  Array<int> ancestors_;  ///< How many states drive each, itself included.
   Array<Real> growth_;
-  Array<Direction> bearings_;  ///< How much each direction moves the state, over its growth.
+  Array<Array<Real>> bearings_;  ///< How much each direction moves the state, over its growth.
 };
 
 }  // namespace zonosmooth::detail
