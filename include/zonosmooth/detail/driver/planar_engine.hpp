@@ -31,7 +31,7 @@ template <class Real>
     auto last = Recursion<Real>(task, task.request.fast ? Crowding::thin : Crowding::endure).run();
     if (last) return last;
   }
-  task.step_error = least_angle<Real>;
+  task.step_error = word_error<Real>;
   return result;
 }
 
@@ -46,14 +46,13 @@ std::optional<BlockBounds<Real>> run_recursions(Task<Real>& task) {
 
 /// What the gap must add for the allowance for decimal data, by a second run with twice as much.
 template <class Real>
-[[gnu::cold]] Real allowance_gap(const MultistageLp<Real>& lp, Task<Real>& task,
-                                 BlockBounds<Real>& result) {
+[[gnu::cold]] Real allowance_gap(Task<Real>& task, BlockBounds<Real>& result) {
   if (task.request.fast) return infinity<Real>;
   const Log<Real> log{task.log.y, task.log.u, 2 * task.log.roundoff};
   Request<Real> request = task.request;
   request.fast = true;
   if (request.progress) request.progress = [&](double) { return task.request.progress(1); };
-  Task<Real> again(lp, log, request);
+  Task<Real> again(task.lp, log, request);
   const std::optional<BlockBounds<Real>> doubled = run_recursions(again);
   result.is_cancelled = doubled && doubled->is_cancelled;
   if (!doubled || doubled->conflict || result.is_cancelled) return 1;
@@ -102,13 +101,12 @@ template <class Real>
 
 /// Adds the filtered hulls of the first steps, whose sets may be unbounded. False on a conflict.
 template <class Real>
-[[gnu::cold]] bool bound_opening(const MultistageLp<Real>& lp, const Task<Real>& task,
-                                 BlockBounds<Real>& result) {
+[[gnu::cold]] bool bound_opening(const Task<Real>& task, BlockBounds<Real>& result) {
   Request<Real> request = task.request;
   request.steps = task.doubtful_steps();
   request.progress = nullptr;
-  std::optional<BlockBounds<Real>> first = bound_beside_unseen(lp, task.log, request);
-  if (!first) first = bound_by_windows(lp, task.log, request);
+  std::optional<BlockBounds<Real>> first = bound_beside_unseen(task.lp, task.log, request);
+  if (!first) first = bound_by_windows(task.lp, task.log, request);
   for (int j = 0; j < first->hulls.count(); ++j) result.hulls[j] = first->hulls[j];
   result.gap = std::max(result.gap, first->gap);
   return !first->conflict;
@@ -134,16 +132,15 @@ std::optional<BlockBounds<Real>> bound_by_polygons(const MultistageLp<Real>& lp,
   std::optional<BlockBounds<Real>> result = planar::run_recursions(task);
   const bool is_any_wanted = request.is_wanted[0] != 0 || request.is_wanted.back() != 0;
   if (!result || result->is_cancelled || !is_any_wanted) return result;
-  const bool may_owe = !result->conflict && planar::may_owe_much(lp, task, *result);
-  const Real lost = may_owe ? planar::allowance_gap(lp, task, *result) : 0;
+  const bool may_owe = !result->conflict && planar::may_owe_much(task, *result);
+  const Real lost = may_owe ? planar::allowance_gap(task, *result) : 0;
   // What double words leave so wide is a set too large for them, which the windows may do better.
   // Where the log itself magnifies errors, nothing would.
   constexpr Real hopeless_gap = Real{1} / 1024;
   if (!request.fast && lost == 0 && result->gap > std::max(request.tolerance, hopeless_gap))
     return std::nullopt;
   result->gap = std::max(result->gap, lost);
-  if (!task.is_smoother() && task.doubtful_steps() > 0 &&
-      !planar::bound_opening(lp, task, *result)) {
+  if (!task.is_smoother() && task.doubtful_steps() > 0 && !planar::bound_opening(task, *result)) {
     result.reset();
   }
   return result;

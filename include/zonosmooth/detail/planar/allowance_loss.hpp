@@ -120,10 +120,10 @@ bool is_never_notable(Task<Real>& task, const Array<Interval<Real>>& hulls, Real
 }
 
 template <class Real>
-bool may_owe_much(const MultistageLp<Real>& lp, Task<Real>& task, const BlockBounds<Real>& result) {
+bool may_owe_much(Task<Real>& task, const BlockBounds<Real>& result) {
   const int n = task.dimension;
   const Real gain = result.gap / task.step_error;
-  if (lp.stages.count() == 1 && task.request.steps > 1 &&
+  if (task.lp.stages.count() == 1 && task.request.steps > 1 &&
       is_never_notable(task, result.hulls, gain)) {
     return false;
   }

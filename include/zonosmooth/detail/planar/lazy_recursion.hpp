@@ -18,6 +18,7 @@
 #include "zonosmooth/detail/planar/epoch.hpp"
 #include "zonosmooth/detail/planar/joint_support.hpp"
 #include "zonosmooth/detail/planar/task.hpp"
+#include "zonosmooth/detail/problem/scales.hpp"
 
 namespace zonosmooth::detail::planar {
 
@@ -235,15 +236,12 @@ class LazyRecursion {
       const Real width = ends[0] + ends[1];
       if (!(width >= 0 && width < 0x1p400)) return false;
       hull_[static_cast<std::size_t>(i)] = {-ends[1], ends[0]};
-      const Real reach = unit.high * epoch_.radius();
-      if (!is_smoothed && (k <= 2 || k + 3 >= task_.request.steps))
-        end_reach_ = std::max({end_reach_, width, std::abs(ends[0])});
       if (!is_smoothed && k < task_.first_filtered_step()) continue;
       task_.narrow(k, i, {-ends[1], ends[0]});
       if (is_smoothed != task_.is_smoother() || task_.request.is_wanted[i] == 0) continue;
       // The last bits of the bound do not count, nor a 64th of one of the epoch's largest number.
-      // But a gap in the readings can let that grow out of all proportion to the smoothed sets.
-      const Real fair = is_smoothed ? std::min(reach, 0x1p24 * end_reach_) : reach;
+      // But a gap in the readings can let that grow out of all proportion to the later sets.
+      const Real fair = std::min(unit.high * epoch_.radius(), 0x1p24 * (scales_[i] + width));
       const Real excess =
           error - next_to_nothing<Real> - epsilon<Real> * (std::abs(ends[0]) + fair / 64);
       if (excess > 0) result_.gap = std::max(result_.gap, std::min(excess / width, Real{1}));
@@ -252,6 +250,7 @@ class LazyRecursion {
   }
 
   Task<Real>& task_;
+  Array<Real> scales_ = state_scales(task_.lp);
   Epoch<Real> epoch_{task_.reader, task_.log, task_.dimension};
   NoiseSum<Real> noise_{epoch_.directions};
   LazyPolygon<Real> filtered_{epoch_.directions, noise_, 1};
@@ -263,8 +262,7 @@ class LazyRecursion {
   Array<Checkpoint> checkpoints_;
   Array<HalfPlane<Real>> edges_;        ///< Of the checkpoints.
   Array<HalfPlane<Real>> later_edges_;  ///< Of B at the end of the epoch.
-  Real end_reach_ = 0;  ///< The size of the filtered sets near both ends of the log.
-  Hull hull_;           ///< The last found.
+  Hull hull_;                           ///< The last found.
   BlockBounds<Real> result_;
 };
 

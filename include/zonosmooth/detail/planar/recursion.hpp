@@ -60,9 +60,6 @@ class Recursion {
   /// A step of the lazy polygons costs as much as this many edges here.
   static constexpr std::int64_t fair_edges = 96;
 
-  /// A step of the windows costs about as much as this many, on a system that gathers them.
-  static constexpr std::size_t most_edges = 4096;
-
   bool forward() {
     for (int k = 0; k < steps_ && task_.proceed(k, false, result_); ++k) {
       const Verdict verdict = advance(set_, k);
@@ -139,7 +136,7 @@ class Recursion {
     // A head start of an eighth of the log rides out short gaps, and bounds the work thrown away.
     const std::int64_t budget = fair_edges * (++steps_seen_ + steps_ / 8);
     has_given_way_ = crowding_ == Crowding::give_way && edges_seen_ > budget;
-    return !has_given_way_ && edges <= most_edges;
+    return !has_given_way_ && edges <= exact_edge_cap;
   }
 
   void tighten_hulls(int k) {

@@ -13,6 +13,7 @@ namespace zonosmooth::detail::planar {
 template <class Real>
 class Task {
  public:
+  const MultistageLp<Real>& lp;
   const Log<Real>& log;
   const Request<Real>& request;
   StageReader<Real> reader;
@@ -22,8 +23,8 @@ class Task {
   /// Proved so far. A recursion that succeeds takes them; one that fails leaves them to the next.
   Array<Interval<Real>> hulls;
 
-  Task(const MultistageLp<Real>& lp, const Log<Real>& data, const Request<Real>& asked)
-      : log(data), request(asked), reader(lp), dimension(lp.state_count()) {
+  Task(const MultistageLp<Real>& problem, const Log<Real>& data, const Request<Real>& asked)
+      : lp(problem), log(data), request(asked), reader(lp), dimension(lp.state_count()) {
     start_ = StartFinder<Real>(lp, reader, log)
                  .find(request.steps, is_smoother() ? request.steps : short_opening);
   }

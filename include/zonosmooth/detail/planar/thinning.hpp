@@ -11,7 +11,8 @@ namespace zonosmooth::detail::planar {
 /// and a circle is enclosed to within 1e-4 of its radius.
 inline constexpr std::size_t coarse_edge_cap = 256;
 
-/// Exact polygons may have this many, which outlasts a gap of a thousand steps or more.
+/// Exact polygons may have this many, which outlasts a gap of a thousand steps or more. A step
+/// then costs about as much as one of the windows.
 inline constexpr std::size_t exact_edge_cap = 4096;
 
 /// Twice the area that edge m cuts off the corner of its neighbours.
