@@ -63,6 +63,33 @@ TEST(UnknownStart, KeepsTheScaleOfAModeThatAFasterOneDwarfs) {
   }
 }
 
+// The modes z decay by 7/8, 1/4, 1/8 and 1/64, and the first reading holds the last of them. At the
+// first late step, the other three readings give z_0 = (y[2] - 3 y[1] / 8 + y[0] / 32) / (15 / 32)
+// and z_1 = -(y[2] - y[1] + 7 y[0] / 64) / (5 / 64), so |z_0| <= 3 and |z_1| <= 27.
+TEST(UnknownStart, IsExactWhereStatesDifferByScoresOfDigits) {
+  const MatrixXd identity = MatrixXd::Identity(4, 4);
+  const MatrixXd triangle{{1, 0, 0, 0}, {1, 1, 0, 0}, {-1, 2, 1, 0}, {2, 1, -16, 1}};
+  const int late = 85;
+  const MatrixXd y = readings_around_gap(late + 3, 3);
+  for (const MatrixXd& to_states : {identity, triangle}) {
+    const MatrixXd to_modes = to_states.triangularView<Eigen::UnitLower>().solve(identity);
+    const Model model{
+        .A = to_states * VectorXd{{0.875, 0.25, 0.125, 1.0 / 64}}.asDiagonal() * to_modes,
+        .C = to_modes.colwise().sum(),
+        .process_noise = cube(4, 0),
+        .measurement_noise = cube(1, 1)};
+    const auto smoothed = by_windows(model, y, zs::detail::Horizon::smoother);
+    EXPECT_LE(smoothed.gap, 1e-9);
+    for (const int k : {0, 20, 50}) {
+      EXPECT_NEAR(smoothed.upper(k, 0) / (3 * std::pow(0.875, k - late)), 1, 1e-8);
+      EXPECT_NEAR(smoothed.upper(k, 1) / (27 * std::pow(0.25, k - late)), 1, 1e-8);
+    }
+    const auto filtered = by_windows(model, y, zs::detail::Horizon::filter);
+    EXPECT_LE(filtered.gap, 1e-9);
+    EXPECT_NEAR(filtered.upper(late + 2, 0), 3 * 0.875 * 0.875, 1e-8);
+  }
+}
+
 // A mode that flips at each step points the same way at every second one.
 TEST(UnknownStart, TakesStepsThatPointTheSameWayTogether) {
   using namespace zs::detail;
@@ -122,6 +149,25 @@ TEST(UnknownStart, IsLooseBeyondTheRangeOfDouble) {
   EXPECT_NEAR(result.upper()(2002, 0), 6.125, 1e-8);
 }
 
+TEST(UnknownStart, WithOneFiniteEndIsNoWiderThanWithNone) {
+  const Model model{.A = MatrixXd{{0.5, 0.25, 0}, {0.125, 0.5, -0.25}, {-0.25, 0.125, 0.25}},
+                    .C = MatrixXd{{1, -1, 0.5}},
+                    .process_noise = cube(3, 0.01),
+                    .measurement_noise = cube(1, 0.01)};
+  MatrixXd y = MatrixXd::Zero(80, 1);
+  y.topRows(70).setConstant(missing);
+  const Set above = Set::box(VectorXd::Constant(3, -10), VectorXd::Constant(3, inf));
+  const auto half = zs::smooth(model, above, y);
+  const auto free = zs::smooth(model, Set::unbounded(3), y);
+  ASSERT_EQ(free.status(), zs::Status::ok);
+  const MatrixXd allowed = 1e-8 * (free.upper() - free.lower());
+  EXPECT_TRUE(((half.upper() - free.upper()).array() <= allowed.array()).all());
+  EXPECT_TRUE(((free.lower() - half.lower()).array() <= allowed.array()).all());
+  const auto boxed = zs::smooth(model, cube(3, 10), y);
+  EXPECT_TRUE(((boxed.upper() - half.upper()).array() <= 1e-7).all());
+  EXPECT_TRUE(((half.lower() - boxed.lower()).array() <= 1e-7).all());
+}
+
 // x_1 and x_2 can grow together only until 2^-50 of that, in the second row, is more than 2.
 TEST(InfiniteBound, IsNotCalledExactOnAFalseRay) {
   const Model model{.A = MatrixXd::Identity(3, 3),
@@ -142,6 +188,40 @@ TEST(InfiniteBound, IsExactAlongAOneSidedRay) {
   EXPECT_EQ(result.status(), zs::Status::ok);
   EXPECT_EQ(result.upper()(35, 1), inf);
   EXPECT_NEAR(result.lower()(35, 1), -0.25, 1e-9);  // -(1 + 1/2 + 1/4 + ...) / 8
+}
+
+TEST(InfiniteBound, BudgetShrinksOnceTheResultIsLoose) {
+  zs::detail::Budget budget(10);
+  zs::detail::Budget half = budget.part(0.5);
+  half.spend(1000);
+  EXPECT_FALSE(half.is_exhausted());
+  for (int lost = 0; lost < 8; ++lost) half.lose();
+  EXPECT_TRUE(half.is_exhausted());
+  EXPECT_FALSE(budget.is_exhausted());
+  budget.take_back(half);
+  EXPECT_TRUE(budget.is_exhausted());
+  EXPECT_TRUE(budget.part(1).is_exhausted());
+}
+
+// Zero readings fit the zero trajectory, and the noise has no lower end.
+TEST(InfiniteBound, ThatTheBudgetLeavesDoesNotDependOnThreads) {
+  const Model model{.A = MatrixXd{{-0.5, 1, 0.25, 0},
+                                  {-0.25, -0.5, -1, 0.5},
+                                  {-1, 0, 0.875, 0.25},
+                                  {0, 0.25, 0.5, 0.25}},
+                    .E = MatrixXd{{2}, {1}, {1}, {1}},
+                    .C = MatrixXd{{1, 2, 1, 0}},
+                    .process_noise = Set::box(VectorXd{{-inf}}, VectorXd{{1}}),
+                    .measurement_noise = cube(1, 1)};
+  MatrixXd y = MatrixXd::Zero(40, 1);
+  for (Index k = 0; k < y.rows(); k += 3) y(k, 0) = missing;
+  const auto alone = zs::smooth(model, cube(4, 1), y, {.threads = 1});
+  const auto shared = zs::smooth(model, cube(4, 1), y, {.threads = 3});
+  EXPECT_EQ(alone.status(), zs::Status::loose);
+  EXPECT_LE(alone.lower().maxCoeff(), 0);
+  EXPECT_GE(alone.upper().minCoeff(), 0);
+  EXPECT_EQ(alone.lower(), shared.lower());
+  EXPECT_EQ(alone.upper(), shared.upper());
 }
 
 TEST(Residue, ProvesZeroAndNonzeroOnly) {

@@ -39,6 +39,19 @@ std::optional<BlockBounds<Real>> bound_by_carrying(const MultistageLp<Real>& lp,
   return result;
 }
 
+/// Bounds that are lost to a start with one finite end are often found without that end.
+template <class Real>
+[[gnu::cold]] void tighten_by_free_start(const MultistageLp<Real>& lp, const Log<Real>& log,
+                                         Request<Real> request, BlockBounds<Real>& result) {
+  if (!has_long_factor(lp.initial) || result.conflict || result.is_cancelled) return;
+  request.progress = nullptr;
+  const BlockBounds<Real> wider = bound_in_range(with_half_lines_freed(lp), log, request);
+  for (int i = 0; i < result.hulls.count() && !wider.conflict; ++i) {
+    result.hulls[i] = {std::max(result.hulls[i].lower, wider.hulls[i].lower),
+                       std::min(result.hulls[i].upper, wider.hulls[i].upper)};
+  }
+}
+
 /// `carry` is an argument so that a caller who cannot ask for the fast engines does not compile
 /// them.
 template <class Real>
@@ -55,6 +68,7 @@ BlockBounds<Real> bound_block(const MultistageLp<Real>& lp, const Log<Real>& log
   if (carried) return std::move(*carried);
   BlockBounds<Real> result = bound_in_range(lp, log, request);
   result.has_trouble = std::isinf(result.gap);
+  if (result.has_trouble) tighten_by_free_start(lp, log, request, result);
   return result;
 }
 

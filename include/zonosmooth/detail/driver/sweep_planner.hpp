@@ -16,6 +16,8 @@ class SweepPlanner {
 
   [[nodiscard]] bool is_cancelled() const { return runner_.is_cancelled(); }
 
+  [[nodiscard]] bool is_exhausted() const { return budget_.is_exhausted(); }
+
   /// Sweeps until no bound is pending, and counts which method settled them.
   void settle_all(bool is_careful, MethodCounts& settled_by) {
     // Marking reopens bounds, so it must stop for the loop to end. Few logs need 20 rounds. A
@@ -33,6 +35,7 @@ class SweepPlanner {
       if (round++ < marking_rounds) table_.mark_unbounded();
       sweeps_.clear();
       for (int i = 0; i < methods.count(); ++i) plan(i, methods[i], schedules[i], is_careful);
+      share_budget();
       runner_.run(sweeps_, choice_, table_);
       for (int i = 0; i < methods.count(); ++i) {
         int tried = 0;
@@ -40,6 +43,7 @@ class SweepPlanner {
         bool has_given_up = false;
         for (const Sweep<Real>& sweep : sweeps_) {
           if (sweep.component != i) continue;
+          budget_.take_back(sweep.budget);
           tried += sweep.pending;
           settled += sweep.settled;
           has_given_up = has_given_up || sweep.has_given_up;
@@ -60,6 +64,7 @@ class SweepPlanner {
                       .resolved = trajectory_.diffuse_start().last_step()};
     sweep.is_wanted = component < trajectory_.state_count() && request_.is_wanted[component] != 0;
     sweep.tolerance = sweep.is_wanted ? request_.tolerance : 1;
+    sweep.is_for_radii = request_.is_for_radii;
     if (method == Method::interior_point) return plan_interior_point(sweep);
     sweep.rival_cost = choice_.rival_cost(method, schedule, sweep.tolerance);
     sweep.sides = sweep.is_wanted || method == Method::condensed ? 1 : 2;
@@ -67,6 +72,12 @@ class SweepPlanner {
       if (method == Method::condensed) chunk.first = std::max(chunk.first, first_condensed_step());
       for (sweep.side = 0; sweep.side < 2; sweep.side += sweep.sides) add_if_pending(sweep, chunk);
     }
+  }
+
+  void share_budget() {
+    double pending = 1;
+    for (const Sweep<Real>& sweep : sweeps_) pending += sweep.pending;
+    for (Sweep<Real>& sweep : sweeps_) sweep.budget = budget_.part((sweep.pending + 1) / pending);
   }
 
   /// The condensed simplex keeps the start within 4096 scales. Bounds that remember a far larger
@@ -106,6 +117,7 @@ class SweepPlanner {
   MethodChoice<Real> choice_{trajectory_, request_};
   SweepRunner<Real> runner_{request_, 2.0 * trajectory_.steps() * trajectory_.components()};
   Array<Sweep<Real>> sweeps_;
+  Budget budget_{2.0 * trajectory_.steps() * trajectory_.components()};
 };
 
 }  // namespace zonosmooth::detail

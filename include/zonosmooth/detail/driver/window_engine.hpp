@@ -44,17 +44,41 @@ class WindowEngine {
         tighten(k, i, side, deviations[2 * table_.index({k, i}) + side]);
       });
       result_.is_cancelled = planner.is_cancelled();
-      if (measure_gap() <= request_.tolerance || result_.is_cancelled) return;
-      visit_goals(true, [&](int k, int i, int side) {
-        if (gap(k, i, side) > request_.tolerance) table_.at({k, i}, side).is_pending = true;
-      });
+      measure_gap();
+      if (result_.is_cancelled) return;
+      if (!reopen_misses(planner.is_exhausted())) break;
     }
-    int patience = 16;  // Failures in a row. Each may take tens of milliseconds.
+    if (!std::isinf(result_.gap)) return;
+    // Failures in a row, or tries if the budget is spent. Each may take tens of milliseconds.
+    const int tries = planner.is_exhausted() ? 2 : 16;
+    int patience = tries;
     visit_goals(true, [&](int k, int i, int side) {
-      if (patience == 0 || !std::isinf(gap(k, i, side))) return;
-      patience = bound_by_solver(k, i, side) ? 16 : patience - 1;
+      if (patience == 0 || !std::isinf(gap(k, i, side)) || is_needless(k, i, side)) return;
+      patience = bound_by_solver(k, i, side) && !planner.is_exhausted() ? tries : patience - 1;
     });
     measure_gap();
+  }
+
+  /// Those that miss the tolerance, and those of any state that may spoil the others by its weight.
+  /// Returns whether there are any.
+  bool reopen_misses(bool is_exhausted) {
+    bool has_miss = false;
+    visit_goals(false, [&](int k, int i, int side) {
+      DualBound<Real>& dual = table_.at({k, i}, side);
+      const Interval<Real> hull = result_.hulls[k * n_ + i];
+      const bool spoils = std::isinf(side == 0 ? hull.upper : hull.lower) &&
+                          !dual.contracts(trajectory_.scale(k, trajectory_.first_state(k) + i));
+      dual.is_pending = spoils || (request_.is_wanted[i] != 0 && !is_needless(k, i, side) &&
+                                   gap(k, i, side) > request_.tolerance);
+      if (is_exhausted && std::isinf(dual.bound)) dual.is_pending = false;
+      has_miss = has_miss || dual.is_pending;
+    });
+    return has_miss;
+  }
+
+  /// Whether only finite hulls are of use, and this one has no other end.
+  [[nodiscard]] bool is_needless(int k, int i, int side) {
+    return request_.is_for_radii && std::isinf(table_.at({k, i}, 1 - side).attained);
   }
 
   void visit_goals(bool only_wanted, FunctionRef<void(int, int, int)> visit) const {
@@ -73,17 +97,25 @@ class WindowEngine {
     return result_.gap;
   }
 
+  /// A start that is unbounded on one side is resolved no later than one that is free.
+  [[nodiscard, gnu::cold]] int resolving_step() const {
+    if (!has_long_factor(trajectory_.lp().initial)) return trajectory_.diffuse_start().last_step();
+    const MultistageLp<Real> free = with_half_lines_freed(trajectory_.lp());
+    return DiffuseStart<Real>(free, trajectory_.log(), steps_, state_scales(free)).last_step();
+  }
+
   /// Rough hulls for a filter's first steps. The reading that resolves the start gives the
   /// earliest, which may be very wide. A few more steps mend most of that, and a usual window the
   /// rest.
   [[gnu::cold]] void bound_openings() {
-    const int resolved = trajectory_.diffuse_start().last_step();
+    const int resolved = resolving_step();
     for (const int later : {0, 8, 63}) {
       const int step = resolved + later;
       // Each is a smoother of all steps so far, which after a long gap is dearer than it is worth.
       if (step >= steps_ || (later < 63 && resolved == 0) || (later == 8 && resolved > 32))
         continue;
-      Request<Real> prefix{.steps = step + 1, .tolerance = 1, .method = Method::simplex};
+      Request<Real> prefix{
+          .steps = step + 1, .tolerance = 1, .method = Method::simplex, .is_for_radii = true};
       prefix.is_wanted.fill(n_, resolved > 32 ? 0 : 1);
       Opening<Real>& opening = table_.openings.push_back(
           {bound_by_windows(trajectory_.lp(), trajectory_.log(), prefix).hulls, step});

@@ -128,21 +128,21 @@ class Verifier : public Certifier<Real> {
     for (const auto& [j, least] : certificate.one_sided) cost[j] = least;
     bool holds_everywhere = true;
     for (int e = 0; e < system.count(); ++e) {
+      if (system.count() > help.most_variables) return {};
       const int j = system[e].column;
       holds_everywhere = holds_everywhere && !(cost[j] > 0);
       Inequality found = cost[j] > 0 ? enclose_above_bound(j, cost[j], program, certificate, radii)
                                      : enclose(j, program, cost, radii, help);
-      if (e >= help.most_variables || std::isinf(found.known.bound)) return {};
+      if (std::isinf(found.known.bound)) return {};
       require(found);
       system[e] = std::move(found);
     }
     Array<Real> radius;
     const auto solve = [&](Real Proof<Real>::*part) {
       const auto total = [&](const Inequality& row) {
-        Real sum = row.known.*part;
-        for (const auto& [j, w] : row.unknown)
-          sum = add_up(sum, multiply_up(w, radius[position[j]]));
-        return sum;
+        PlainSum<Real> sum;
+        for (const auto& [j, w] : row.unknown) sum.add_product(w, radius[position[j]]);
+        return add_up(row.known.*part, sum.upper());
       };
       radius.fill(system.count());
       solve_radii<Real>(radius, [&](const Array<Real>& /*radius*/, Array<Real>& image) {
@@ -151,6 +151,7 @@ class Verifier : public Certifier<Real> {
       return total(main);
     };
     const Real weight = help.learnt == nullptr ? solve(&Proof<Real>::weight) : 0;
+    if (std::isinf(weight)) return {};
     const Real bound = solve(&Proof<Real>::bound);
     for (int e = 0; help.learnt != nullptr && holds_everywhere && e < radius.count(); ++e) {
       (*help.learnt)[system[e].column] = radius[e];
@@ -177,14 +178,18 @@ class Verifier : public Certifier<Real> {
                      const Help& help) {
     Simplex<Real>& simplex = *help.simplex;
     Inequality result{j};
+    Real other_side = infinity<Real>;  // From the negated multipliers, with the same open terms.
     for (const Real sign : {Real{1}, Real{-1}}) {
       const Entry<Real> unit{j, sign};
       const auto from_basis = [&] {
+        const bool needed_opposite = std::exchange(this->needs_opposite, true);
         const Certificate<Real>& row = this->certify(program, simplex, {&unit, 1});
         // Radii that are kept are worth twice the precision, which sees exact zeros.
         if (help.learnt != nullptr && !row.open.empty())
           this->recheck(program, simplex, {&unit, 1});
-        Inequality side{j, {row.bound}};
+        this->needs_opposite = needed_opposite;
+        other_side = row.opposite;
+        Inequality side{j, {std::isinf(other_side) ? row.bound : std::max(row.bound, other_side)}};
         add_terms(side, program, row.open, radii);
         return side;
       };
@@ -204,6 +209,7 @@ class Verifier : public Certifier<Real> {
       result.known = {std::max(result.known.bound, side.known.bound),
                       std::max(result.known.weight, side.known.weight)};
       result.unknown.append(side.unknown.begin(), side.unknown.end());
+      if (other_side < infinity<Real>) break;
     }
     return result;
   }

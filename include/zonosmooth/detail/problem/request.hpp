@@ -38,6 +38,7 @@ struct Request {
   Method method = Method::automatic;       ///< Any other also bypasses the carried sets.
   bool needs_readings = true;              ///< Else a conflict may name only its step.
   bool fast = false;                       ///< No gap need be proved.
+  bool is_for_radii = false;               ///< Every finite hull is of use, and no other.
 };
 
 /// A proof that the data up to `step` contradict the model, and the readings that it uses.

@@ -9,13 +9,33 @@
 
 namespace zonosmooth::detail {
 
+/// Whether some factor has an infinite end.
+template <class Real>
+bool has_long_factor(const ConstraintBlock<Real>& constraints) {
+  return std::ranges::any_of(constraints.factors, [](const Interval<Real>& range) {
+    return std::isinf(magnitude(range));
+  });
+}
+
+/// The same problem less the initial rows that such a factor is in. Their states then start free.
+template <class Real>
+[[gnu::cold]] MultistageLp<Real> with_half_lines_freed(MultistageLp<Real> lp) {
+  const int n = lp.state_count();
+  const auto is_long = [&](const Entry<Real>& term) {
+    return std::isinf(magnitude(lp.initial.factors[term.index - n]));
+  };
+  lp.initial = select_rows(
+      lp.initial, n, [&](int r) { return std::ranges::none_of(lp.initial.terms[r], is_long); },
+      [](int i) { return i; }, n);
+  return lp;
+}
+
 /// Whether some state or factor has no bound before the data are used.
 template <class Real>
 bool has_unbounded_source(const MultistageLp<Real>& lp) {
   const auto is_source = [&](const ConstraintBlock<Real>& arrival) {
-    const auto is_long = [](const Interval<Real>& range) { return std::isinf(magnitude(range)); };
     const auto has_target = [](const auto& row) { return row.target >= 0; };
-    return std::ranges::any_of(arrival.factors, is_long) ||
+    return has_long_factor(arrival) ||
            std::ranges::count_if(arrival.rows, has_target) < lp.state_count();
   };
   return is_source(lp.initial) || std::ranges::any_of(lp.stages, [&](const auto& stage) {

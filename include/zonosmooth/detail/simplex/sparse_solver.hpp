@@ -12,6 +12,7 @@
 #include <optional>
 
 #include "zonosmooth/detail/lp/ray.hpp"
+#include "zonosmooth/detail/simplex/drift_watch.hpp"
 #include "zonosmooth/detail/window/window_solver.hpp"
 
 namespace zonosmooth::detail {
@@ -46,82 +47,40 @@ class SparseSolver final : public WindowSolver<Real> {
     if (!is_filter_ && sweep.is_wanted)
       trajectory_.diffuse_start().arrange(order_, sweep.component);
     has_failed_ray_ = false;
-    noise_reach_ = 0;
+    const Stretch stretch = sweep.window(trajectory_.steps(), is_filter_);
+    DriftWatch<Real> watch(simplex_, sweep, trajectory_, stretch);
     int stride = 1;  // It grows while the window proves too narrow.
     int tried = 0;
-    int period = 1;            // Of the looks for a drift.
-    int trusted = 0;           // Up to here in the order, the point was seen not to have drifted.
     double cost_of_first = 0;  // It starts cold, and is not counted.
     for (int next = 0; next < order_.count() && !sweep.has_given_up; next += stride) {
       const Goal goal = this->goal_at(order_[next], sweep.component, side);
-      if (!entry(goal).is_pending) continue;
-      if (tried == 0) {
-        load(sweep.window(trajectory_.steps(), is_filter_));
-        period = is_unstable() ? 1 : 16;
-      }
+      DualBound<Real>& dual = entry(goal);
+      if (is_needless(sweep, goal)) dual.is_pending = false;
+      if (!dual.is_pending) continue;
+      if (tried == 0) load(stretch);
+      const auto is_astray = [&] {
+        return watch.is_astray(dual, window_.stretch().last - goal.step);
+      };
       bool is_wide_enough = settle(sweep, goal);
-      const bool is_last = next + stride >= order_.count();
-      const bool looks =
-          sweep.is_careful || (sweep.is_wanted && ((tried + 1) % period == 0 || is_last));
-      const bool is_adrift = looks && has_drifted();
-      for (; looks && trusted <= next; ++trusted) {
-        if (is_adrift && !sweep.is_careful)
-          doubt(this->goal_at(order_[trusted], sweep.component, side));
-      }
-      if (is_adrift || has_run_away(goal)) {
+      if (is_astray()) {
         cost_of_first -= simplex_.cost();
-        load({window_.stretch().first, std::min(goal.horizon, window_.stretch().last)});
-        entry(goal) = {};
+        load({stretch.first, std::min(goal.horizon, window_.stretch().last)});
+        dual = {};
         is_wide_enough = settle(sweep, goal);
+        is_astray();  // If it drifts again, the bound is left in doubt.
       }
+      if ((sweep.is_wanted || sweep.is_for_radii) && dual.is_lost()) sweep.budget.lose();
       stride = is_wide_enough ? 1 : std::min(2 * stride, order_.count());
       if (tried++ == 0) cost_of_first = simplex_.cost();
       sweep.has_given_up = simplex_.cost() - cost_of_first > sweep.rival_cost * (tried + grace);
     }
+    watch.look();
   }
 
-  /// Unstable dynamics run away in the rows that a filter has dropped. Their rounding then takes
-  /// the point off the other rows, so that it attains nothing, and a wide bound would pass as
-  /// tight.
-  bool has_run_away(const Goal& goal) {
-    constexpr Real harmless = 1 << 18;  // Its last bit is 16 times the feasibility tolerance.
-    const Real largest = simplex_.largest_relaxed();
-    // What two steps reach is the size of the noise, which starting afresh would not lessen.
-    if (window_.stretch().last - goal.step <= 2) noise_reach_ = std::max(noise_reach_, largest);
-    return largest > std::max(harmless, 1024 * noise_reach_);
-  }
-
-  /// Whether the point, solved for afresh, is out of its bounds. That costs a factorisation.
-  [[gnu::cold]] bool has_drifted() {
-    simplex_.refresh();
-    return simplex_.infeasibility() > Tolerances<Real>::pivot;
-  }
-
-  /// Whether the dynamics magnify some start a millionfold within the window. A drift can then come
-  /// and go from one bound to the next.
-  [[nodiscard, gnu::cold]] bool is_unstable() const {
-    const int n = trajectory_.state_count();
-    Array<Real> x;
-    Array<Real> next;
-    for (int i = 0; i < n; ++i) x.push_back(trajectory_.state_scale(i) / static_cast<Real>(i + 1));
-    for (int k = window_.stretch().first + 1; k <= window_.stretch().last; ++k) {
-      const ConstraintBlock<Real>& arrival = trajectory_.lp().arrival(k);
-      next.fill(n);
-      for (int r = 0; r < arrival.rows.count(); ++r) {
-        const int i = arrival.rows[r].target;
-        if (i < 0) continue;
-        for (const auto& [j, a] : arrival.terms[r]) next[i] += j < n ? a * x[j] : 0;
-        if (std::abs(next[i]) > 0x1p20 * trajectory_.state_scale(i)) return true;
-      }
-      x.swap(next);
-    }
-    return false;
-  }
-
-  /// Leaves a bound that a drifting point may have passed as tight to the careful sweep.
-  void doubt(const Goal& goal) {
-    Real& attained = entry(goal).attained;
-    if (std::isfinite(attained)) attained = std::min(attained, Real{0});
+  /// No other bound leans on a variable that is unbounded on one side.
+  [[nodiscard]] bool is_needless(const Sweep<Real>& sweep, const Goal& goal) const {
+    return this->table_.is_unbounded({goal.step, goal.state}) &&
+           (!sweep.is_wanted || sweep.is_for_radii);
   }
 
   void load(Stretch stretch) {
@@ -131,26 +90,13 @@ class SparseSolver final : public WindowSolver<Real> {
   }
 
   /// Returns false if the window is too narrow.
-  bool settle(const Sweep<Real>& sweep, const Goal& goal) {
+  bool settle(Sweep<Real>& sweep, const Goal& goal) {
     this->limit_rows(goal);
     simplex_.relax_rows_from(this->rows_for(goal));
     const Entry<Real> objective = this->objective(goal);
     const Real scale = window_.program.scale[objective.index];
     DualBound<Real>& dual = entry(goal);
-    if (!sweep.is_wanted) {
-      // The others lean on it by about epsilon, so any basis will do whose bound is not very wide
-      // and whose weight leaves the table's radii contracting.
-      simplex_.set_objective({&objective, 1});
-      const std::optional<DualBound<Real>> found = propose(sweep, goal);
-      const auto take_if_fair = [&](DualBound<Real>& pending, const DualBound<Real>& offer) {
-        if (pending.is_pending && offer.bound <= 64 * scale && offer.weight <= scale / 256)
-          pending = offer;
-      };
-      if (found) take_if_fair(dual, *found);
-      if (found && goal.side == 0 && sweep.sides == 2)
-        take_if_fair(entry({goal.step, goal.state, 1}), this->opposite_);
-      if (!dual.is_pending) return true;
-    }
+    if (!sweep.is_wanted && settle_from_any_basis(sweep, goal)) return true;
     const Real enough = sweep.is_careful ? 0 : sweep.tolerance / 4;
     Outcome outcome = simplex_.suits_dual() && !sweep.is_careful
                           ? simplex_.maximise_by_dual({&objective, 1}, enough)
@@ -168,9 +114,27 @@ class SparseSolver final : public WindowSolver<Real> {
     return !dual.is_pending || follow_ray(sweep, goal);
   }
 
-  /// The bound from the present basis, or nothing if its truncation error is too large.
-  std::optional<DualBound<Real>> propose(const Sweep<Real>& sweep, const Goal& goal) {
-    constexpr int most_enclosed = 512;  // Each costs two certificates.
+  /// The others lean on an unwanted bound by about epsilon, so any basis will do whose bound is not
+  /// very wide and whose weight leaves the table's radii contracting.
+  bool settle_from_any_basis(Sweep<Real>& sweep, const Goal& goal) {
+    const Entry<Real> objective = this->objective(goal);
+    const Real scale = window_.program.scale[objective.index];
+    simplex_.set_objective({&objective, 1});
+    const std::optional<DualBound<Real>> found = propose(sweep, goal, false);
+    const auto take_if_fair = [&](DualBound<Real>& pending, const DualBound<Real>& offer) {
+      if (pending.is_pending && offer.bound <= 64 * scale && offer.contracts(scale))
+        pending = offer;
+    };
+    if (found) take_if_fair(entry(goal), *found);
+    if (found && goal.side == 0 && sweep.sides == 2)
+      take_if_fair(entry({goal.step, goal.state, 1}), this->opposite_);
+    return !entry(goal).is_pending;
+  }
+
+  /// The bound from the present basis, or nothing if its truncation error is too large. A basis
+  /// that is not optimal must also lean little on unbounded variables, as enclosing those is dear.
+  std::optional<DualBound<Real>> propose(Sweep<Real>& sweep, const Goal& goal,
+                                         bool is_optimal = true) {
     const Program<Real>& program = window_.program;
     const Entry<Real> objective = this->objective(goal);
     const Certificate<Real>& certificate = verifier_.certify(program, simplex_, {&objective, 1});
@@ -183,19 +147,23 @@ class SparseSolver final : public WindowSolver<Real> {
       verifier_.recheck(program, simplex_, {&objective, 1});
     }
     if (sweep.is_careful) verifier_.refine(program, simplex_, {&objective, 1});
+    const Real scale = program.scale[objective.index];
+    const bool may_be_hopeless = !is_optimal && this->table_.has_unbounded();
     Real truncation = 0;
     for (const Entry<Real>& term : certificate.open) {
+      if (may_be_hopeless && term.value * program.scale[term.index] > scale / 256 &&
+          is_unknown(term))
+        return {};
       if (!window_.is_boundary(term.index)) continue;
       truncation += is_unknown(term) ? infinity<Real> : term.value * program.scale[term.index];
     }
     // A second try allows for boundary states whose range is 2^16 times their scale.
     const Real share = sweep.most_truncation() / (sweep.is_careful ? 65536 : 1);
-    if (truncation > std::max(share, 64 * epsilon<Real>) * program.scale[objective.index])
-      return {};
-    DualBound<Real> dual = this->verify(goal, certificate, {&simplex_, true, most_enclosed});
-    // A point that has drifted out of its bounds attains nothing.
-    if (simplex_.infeasibility() > Tolerances<Real>::pivot)
-      dual.attained = std::min(dual.attained, Real{0});
+    if (truncation > std::max(share, 64 * epsilon<Real>) * scale) return {};
+    const double cost_before = simplex_.cost();
+    const DualBound<Real> dual =
+        this->verify(goal, certificate, {&simplex_, true, sweep.budget.most_enclosures()});
+    sweep.budget.spend((simplex_.cost() - cost_before) / (program.rows.nonzeros() + 1));
     return dual;
   }
 
@@ -230,7 +198,6 @@ class SparseSolver final : public WindowSolver<Real> {
 
   Array<int> order_;             ///< The steps of the sweep.
   bool has_failed_ray_ = false;  ///< The result is then loose, so the sweep tries no more proofs.
-  Real noise_reach_ = 0;
   Simplex<Real> simplex_;
 };
 

@@ -21,6 +21,14 @@ struct DualBound {
   Real attained = 0;  ///< A deviation that some trajectory reaches; infinite along a proved ray.
   Real slack = 0;     ///< The part of the bound that is owed to the equations' slack.
   bool is_pending = true;
+
+  /// Whether it was left infinite without a ray that proves it so.
+  [[nodiscard]] bool is_lost() const {
+    return !is_pending && std::isinf(bound) && !std::isinf(attained);
+  }
+
+  /// Whether the weight leaves the table's radii contracting, with room to spare.
+  [[nodiscard]] bool contracts(Real scale) const { return weight <= scale / 256; }
 };
 
 /// A filter's first states may have no bound at their own step, yet every multiplier that reaches

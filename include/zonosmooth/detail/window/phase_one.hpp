@@ -46,6 +46,13 @@ class PhaseOne {
   [[nodiscard]] bool is_doubtful() const { return is_doubtful_; }
 
  private:
+  /// Each is the largest over the variables, in units of scale.
+  struct Move {
+    Real length = 0;
+    Real clamped = 0;  ///< How far the simplex's point was outside the range.
+    Real size = 1;     ///< Of the new value.
+  };
+
   std::optional<Conflict> fit_from(Trajectory<Real>& trajectory, int first_new) {
     std::optional<Conflict> conflict;
     widen_until_closed(trajectory.steps(), 16, [&](int overlap) {
@@ -63,7 +70,8 @@ class PhaseOne {
   /// explains is accepted, and any misfit if `must_succeed`.
   bool repair(Trajectory<Real>& trajectory, Stretch stretch, bool must_succeed) {
     constexpr Real distant = 1024;  // A move of more scales than this costs accuracy: solve again.
-    for (int attempt = 0; attempt < 4; ++attempt) {
+    Move move{.length = infinity<Real>};
+    for (int attempt = 0; attempt < 4 && move.length > distant; ++attempt) {
       window_.assign(trajectory, stretch, false);
       simplex_.load(window_.program, window_.boundary);
       const bool fits = simplex_.make_feasible([&] {
@@ -71,34 +79,32 @@ class PhaseOne {
       });
       if (!fits) return false;
       simplex_.refresh();
-      if (!(move_reference(trajectory, stretch) > distant)) break;
-    }
-    return is_on_equations_ || must_succeed;
-  }
-
-  /// Takes the simplex's point, and returns the largest move in units of scale.
-  Real move_reference(Trajectory<Real>& trajectory, Stretch stretch) {
-    Real largest = 0;
-    Real clamped = 0;
-    Real size = 1;
-    for (int k = stretch.first; k <= stretch.last; ++k) {
-      trajectory.visit_variables(k,
-                                 [&](int variable, const Interval<Real>& range, int /*component*/) {
-                                   const Real move = simplex_.value(window_.column(variable));
-                                   const Real value = trajectory.reference(variable) + move;
-                                   has_overflowed_ = has_overflowed_ || !std::isfinite(value);
-                                   if (!std::isfinite(value)) return;
-                                   const Real scale = trajectory.scale(k, variable);
-                                   const Real within = std::clamp(value, range.lower, range.upper);
-                                   trajectory.set_reference(variable, within);
-                                   largest = std::max(largest, std::abs(move) / scale);
-                                   clamped = std::max(clamped, std::abs(value - within) / scale);
-                                   size = std::max(size, std::abs(value) / scale);
-                                 });
+      move = move_reference(trajectory, stretch);
     }
     // Unstable dynamics can magnify the slack until it excuses any misfit, which no gap would show.
-    is_on_equations_ = !(clamped > Real{1} / 65536 + 1024 * trajectory.log().roundoff * size);
-    return largest;
+    return must_succeed ||
+           !(move.clamped > Real{1} / 65536 + 1024 * trajectory.log().roundoff * move.size);
+  }
+
+  /// Takes the simplex's point, as far as the ranges allow.
+  Move move_reference(Trajectory<Real>& trajectory, Stretch stretch) {
+    Move move;
+    for (int k = stretch.first; k <= stretch.last; ++k) {
+      const auto take = [&](int variable, const Interval<Real>& range, int /*component*/) {
+        const Real change = simplex_.value(window_.column(variable));
+        const Real value = trajectory.reference(variable) + change;
+        has_overflowed_ = has_overflowed_ || !std::isfinite(value);
+        if (!std::isfinite(value)) return;
+        const Real scale = trajectory.scale(k, variable);
+        const Real within = std::clamp(value, range.lower, range.upper);
+        trajectory.set_reference(variable, within);
+        move.length = std::max(move.length, std::abs(change) / scale);
+        move.clamped = std::max(move.clamped, std::abs(value - within) / scale);
+        move.size = std::max(move.size, std::abs(value) / scale);
+      };
+      trajectory.visit_variables(k, take);
+    }
+    return move;
   }
 
   /// Tries to prove that the last window has no solution even with its left end free.
@@ -128,8 +134,6 @@ class PhaseOne {
   Simplex<Real> simplex_;
   Certifier<Real> certifier_;
   bool is_doubtful_ = false;
-  bool is_on_equations_ =
-      true;  ///< Whether the last move kept within the ranges, but for last bits.
   bool has_overflowed_ = false;
 };
 

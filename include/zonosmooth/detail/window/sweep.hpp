@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "zonosmooth/detail/problem/request.hpp"
+#include "zonosmooth/detail/window/budget.hpp"
 #include "zonosmooth/detail/window/window.hpp"
 
 namespace zonosmooth::detail {
@@ -25,6 +26,7 @@ struct Sweep {
   int side = 0;
   Real tolerance = 0;
   bool is_wanted = true;
+  bool is_for_radii = false;  ///< As in the request.
   bool is_careful = false;
   Method method = Method::simplex;
   int sides = 1;     ///< From `side` on. A sweep that is content with any basis takes both.
@@ -32,6 +34,8 @@ struct Sweep {
 
   /// What the interior-point method would spend on a bound. The simplex gives up if it needs more.
   double rival_cost = infinity<double>;
+
+  Budget budget{};
 
   int pending = 0;  ///< How many bounds it is to settle,
   int settled = 0;  ///< and how many it did.
