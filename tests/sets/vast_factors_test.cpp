@@ -120,6 +120,17 @@ TEST(EvidentLines, AnswerWithoutTheProxy) {
   EXPECT_TRUE(contains(strip, 0.9 * across + 50 * along));
 }
 
+TEST(EvidentLines, SurviveQuarterTurnsAndUnevenDecay) {
+  const double s = std::sqrt(0.5);
+  for (const MatrixXd& M :
+       {mat({{s, -s}, {s, std::nextafter(s, 1.0)}}), mat({{0.9, 0.1}, {0, 0.1}})}) {
+    Set plane = Set::unbounded(2);
+    for (int k = 0; k < 100; ++k) plane = M * plane;
+    const detail::EvidentLines<double> lines(plane);
+    EXPECT_TRUE(lines.cross(vec({1, 0})) && lines.cross(vec({0, 1}))) << M;
+  }
+}
+
 TEST(EvidentLines, LeaveProofsToTheProxy) {
   const Set strip = turned_strip(3);  // Its normal is (-0.936, 0.352).
   EXPECT_FALSE(contains(strip, 1.001 * vec({-0.936, 0.352})));
@@ -137,6 +148,12 @@ TEST(EvidentLines, AreNotMadeOfRounding) {
   ASSERT_NE(origin.G()(0, 0), 0);
   EXPECT_FALSE(contains(origin, vec({1e-3})));
   EXPECT_TRUE(has_hull(mat({{1e20}}) * origin, {0}, {0}));
+
+  const Set level = mat({{1, 1}, {1, -1}}) * line;
+  for (const Set& height : {projection(level, {1}), mat({{0, 1}}) * level}) {
+    EXPECT_TRUE(has_hull(height, {0}, {0}));
+  }
+  EXPECT_TRUE(has_hull(level, {-inf, 0}, {inf, 0}));
 
   // A plane that is mapped onto a line, whose rounded generators span the plane.
   const Set flat = mat({{0.1}, {0.7}}) * (mat({{0.3, 1.1}}) * Set::unbounded(2));

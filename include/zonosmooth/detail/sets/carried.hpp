@@ -60,6 +60,9 @@ struct SharedReach {
   Vector<Scalar> reach;  ///< Empty until it is found.
 };
 
+/// Which parts of the rounded generators of vast factors may be nothing but rounding.
+enum class Noise : char { none, small_entries, anything };
+
 /// Stands in for a set where no radius can: see proxy.hpp. Every proxy is a DeferredSet, and this
 /// face spares compiling that where sets are only read.
 template <class Scalar>
@@ -69,8 +72,7 @@ struct Proxy {
   /// It has no proxy of its own.
   virtual const ConstrainedZonotope<Scalar>& set() = 0;
 
-  /// Whether no product that led to the rounded parameters came near to cancelling.
-  bool trusts_parameters = true;
+  Noise noise = Noise::none;
 };
 
 template <class Scalar>

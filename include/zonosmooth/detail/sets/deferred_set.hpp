@@ -77,7 +77,7 @@ class DeferredSet : public Proxy<Scalar> {
     operand.proxy = std::static_pointer_cast<DeferredSet>(carried(set).proxy);
     if (operand.proxy) {
       depth_ = std::max(depth_, operand.proxy->depth() + 1);
-      this->trusts_parameters = this->trusts_parameters && operand.proxy->trusts_parameters;
+      this->noise = std::max(this->noise, operand.proxy->noise);
     } else {
       operand.copy.emplace(set);
     }

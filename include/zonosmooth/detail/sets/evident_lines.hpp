@@ -11,7 +11,6 @@
 #include <optional>
 #include <vector>
 
-#include "zonosmooth/detail/numeric/pair.hpp"
 #include "zonosmooth/detail/sets/selection.hpp"
 #include "zonosmooth/detail/sets/set_solver.hpp"
 
@@ -22,25 +21,41 @@ template <class Scalar>
 inline constexpr Scalar evident_share = Scalar{1} /
                                         (1LL << (std::numeric_limits<Scalar>::digits / 3));
 
-/// The least magnitude of an entry that is not zero, and the largest.
-template <class Scalar>
-Interval<Working<Scalar>> magnitude_range(const Matrix<Scalar>& M) {
-  using Real = Working<Scalar>;
-  Pair<Real> least = infinity<Real>;
-  Pair<Real> largest;
-  for (Index i = 0; i < M.size(); i += 2) {
-    const Pair<Real> size = absolute(Pair<Real>{M(i), M(std::min(i + 1, M.size() - 1))});
-    least = smaller(least, if_less(0, size, size, infinity<Real>));
-    largest = larger(largest, size);
-  }
-  return {std::min(least.x(), least.y()), std::max(largest.x(), largest.y())};
-}
+/// What an operation did to the rounded generators of vast factors.
+struct Loss {
+  bool cancels = false;  ///< An entry is so much less than its terms that it may be only rounding.
+  bool shrinks = false;  ///< A generator may have kept only its small entries.
 
-/// Whether an entry of M G of this magnitude may be nothing but rounding.
+  [[nodiscard]] Noise after(Noise before) const {
+    const Noise noise = cancels ? std::max(before, Noise::small_entries) : before;
+    return shrinks && noise != Noise::none ? Noise::anything : noise;
+  }
+};
+
+/// The loss in `product` = M G, over the factors without finite bounds.
 template <class Scalar>
-bool may_be_rounding(Working<Scalar> entry, const Matrix<Scalar>& M, const Matrix<Scalar>& G) {
+Loss loss_in(const MatrixRef<Scalar>& M, const ConstrainedZonotope<Scalar>& set,
+             const Matrix<Scalar>& product) {
   constexpr Scalar share = evident_share<Scalar> * evident_share<Scalar>;
-  return entry < share * magnitude_range(M).upper * magnitude_range(G).upper;
+  Loss loss;
+  if (M.size() == 0) return loss;
+  const Scalar gain = M.cwiseAbs().maxCoeff();
+  for (Index j = 0; j < product.cols(); ++j) {
+    if (std::isfinite(set.factor_bounds().upper()(j) - set.factor_bounds().lower()(j))) continue;
+    const auto generator = set.G().col(j).cwiseAbs();
+    const Scalar least = share * gain * generator.maxCoeff();
+    bool has_small = false;
+    bool has_large = false;
+    for (Index i = 0; i < product.rows(); ++i) {
+      const Scalar entry = std::abs(product(i, j));
+      has_large |= entry >= least;
+      if (entry >= least || entry == 0) continue;
+      has_small = true;
+      loss.cancels = loss.cancels || entry < share * M.row(i).cwiseAbs().dot(generator);
+    }
+    loss.shrinks = loss.shrinks || (has_small && !has_large);
+  }
+  return loss;
 }
 
 /// The lines of the rounded parameters: the moves of free factors that keep the constraints.
@@ -51,7 +66,8 @@ class EvidentLines {
  public:
   /// The set must outlive this.
   explicit EvidentLines(const Set& set) : set_(&set) {
-    if (!has_proxy(set) || !carried(set).proxy->trusts_parameters) return;
+    if (!has_proxy(set) || carried(set).proxy->noise == Noise::anything) return;
+    has_noise_ = carried(set).proxy->noise == Noise::small_entries;
     free_ = indices_where(set.generator_count(),
                           [&](Index j) { return set.factor_bounds()[j] == Interval<Scalar>{}; });
     exist_ = gather_rows() && orthonormalise_rows() &&
@@ -67,10 +83,11 @@ class EvidentLines {
     if (!exist_) return false;
     Vector<Scalar> slope = constant_vector(rows_.rows(), Scalar{0});
     Vector<Scalar> terms = slope;
+    const Scalar length = has_noise_ ? direction.norm() : 0;
     for (Index k = 0; const Index j : free_) {
       for (Index i = 0; i < direction.size(); ++i) {
         slope(k) += direction(i) * set_->G()(i, j);
-        terms(k) += std::abs(direction(i) * set_->G()(i, j));
+        terms(k) += std::max(std::abs(direction(i)), length) * std::abs(set_->G()(i, j));
       }
       ++k;
     }
@@ -121,8 +138,9 @@ class EvidentLines {
 
   /// Gram-Schmidt. Returns whether the rows are evidently independent, and so can always be met.
   bool orthonormalise_rows() {
+    const Scalar size = has_noise_ ? rows_.norm() : 0;
     for (Index r = 0; r < rows_.cols(); ++r) {
-      const Scalar before = rows_.col(r).norm();
+      const Scalar before = std::max(rows_.col(r).norm(), size);
       for (Index l = 0; l < r; ++l) rows_.col(r) -= rows_.col(r).dot(rows_.col(l)) * rows_.col(l);
       const Scalar after = rows_.col(r).norm();
       if (!(after > evident_share<Scalar> * before)) return false;
@@ -133,7 +151,8 @@ class EvidentLines {
 
   const Set* set_;
   std::vector<Index> free_;
-  Matrix<Scalar> rows_;  // As columns.
+  Matrix<Scalar> rows_;     // As columns.
+  bool has_noise_ = false;  // Then each entry is judged beside the largest.
   bool exist_ = false;
 };
 

@@ -65,14 +65,14 @@ void give_proxy(ConstrainedZonotope<Scalar>& set, const ConstrainedZonotope<Scal
   auto same = [](const Set& x, const Set&) { return x; };
   adopt<Scalar>(set,
                 std::make_shared<DeferredResult<Scalar, decltype(same)>>(std::move(same), other));
-  carried(set).proxy->trusts_parameters = false;
+  carried(set).proxy->noise = Noise::anything;
   carried(set).shared_reach = nullptr;
 }
 
 /// What an operation that waits tells of itself.
 struct Note {
-  Index weight = 0;          ///< It counts as so many more operations.
-  bool is_doubtful = false;  ///< Its rounded parameters may hold lines that the true set lacks.
+  Index weight = 0;  ///< It counts as so many more operations.
+  Loss loss{};
 };
 
 /// From now on recipe(enclosing(operands)...) answers for `set`.
@@ -91,7 +91,7 @@ void defer_proxy(ConstrainedZonotope<Scalar>& set, Recipe recipe, const Note& no
   auto proxy =
       std::make_shared<DeferredResult<Scalar, decltype(total)>>(std::move(total), operands...);
   proxy->weigh(note.weight);
-  proxy->trusts_parameters = proxy->trusts_parameters && !note.is_doubtful;
+  proxy->noise = note.loss.after(proxy->noise);
   DeferredSet<Scalar>& waiting = *proxy;
   adopt<Scalar>(set, std::move(proxy));
   if (waiting.depth() <= most_waiting) return;
@@ -107,12 +107,14 @@ void defer_proxy(ConstrainedZonotope<Scalar>& set, Recipe recipe, const Note& no
 /// operate(set), and later the same of its proxy. `operate` reads no proxy, and must own what it
 /// captures.
 template <class Scalar, class Operate>
-ConstrainedZonotope<Scalar> with_proxies(Operate operate, const ConstrainedZonotope<Scalar>& set) {
+ConstrainedZonotope<Scalar> with_proxies(Operate operate, const ConstrainedZonotope<Scalar>& set,
+                                         const Note& note = {}) {
   using Set = ConstrainedZonotope<Scalar>;
   Set result = operate(set);
   if (!has_proxy(set)) return result;
   defer_proxy(
-      result, [later = std::move(operate)](const Set& x, const Set&) { return later(x); }, {}, set);
+      result, [later = std::move(operate)](const Set& x, const Set&) { return later(x); }, note,
+      set);
   return result;
 }
 
@@ -222,18 +224,17 @@ ConstrainedZonotope<Scalar> through_image(const MatrixRef<Scalar>& M,
   using Set = ConstrainedZonotope<Scalar>;
   RoundedImage<Scalar> image = rounded_image(M, set, use);
   const bool defers = image.rounds_vast_factor || (has_proxy(set) || ... || has_proxy(other));
+  // Large matrices may fill 16 MiB in double. Maps that wait are done twice, and once a polytope's
+  // reach is known they need not wait, so only 16 of those do.
   const bool is_polytope = carried(set).shared_reach != nullptr;
-  const auto least = defers && !is_polytope ? magnitude_range(image.G).lower : 0;
+  const Note note{M.size() / 512 + (is_polytope ? 255 : 0),
+                  defers && !is_polytope ? loss_in(M, set, image.G) : Loss{true, true}};
   Set result = finish(set, image, other...);
   if (!defers) return result;
 
   Matrix<Scalar> kept(M.rows(), M.cols());
   for (Index j = 0; j < M.cols(); ++j)
     std::copy_n(M.data() + j * M.outerStride(), M.rows(), kept.data() + j * M.rows());
-  // Large matrices may fill 16 MiB in double. Maps that wait are done twice, and once a polytope's
-  // reach is known they need not wait, so only 16 of those do.
-  const Note note{M.size() / 512 + (is_polytope ? 255 : 0),
-                  is_polytope || may_be_rounding(least, kept, set.G())};
   auto recipe = [map = std::move(kept), use, later = std::move(finish),
                  own_rows = set.constraint_count()](const Set& x, [[maybe_unused]] const Set& z) {
     return map_proxy(map, x, own_rows, use, later, static_cast<const Sets&>(z)...);
