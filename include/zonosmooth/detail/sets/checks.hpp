@@ -13,7 +13,9 @@ namespace zonosmooth::detail {
 template <class Scalar>
 void require_map_of(const ConstrainedZonotope<Scalar>& set, const MatrixRef<Scalar>& M) {
   require_count("M", M.cols(), "columns", set.dimension(), "one per dimension of the set");
-  if (!std::isfinite(M.sum())) require_finite("M", M);  // The sum is vectorised.
+  // A sum of adjacent entries is vectorised, and is finite only if they are.
+  const Eigen::Map<const Vector<Scalar>> entries(M.data(), M.size());
+  if (M.outerStride() != M.rows() || !std::isfinite(entries.sum())) require_finite("M", M);
 }
 
 /// Throws unless the vector is finite and lies in the space of the set.

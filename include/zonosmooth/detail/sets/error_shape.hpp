@@ -14,20 +14,39 @@
 
 namespace zonosmooth::detail {
 
-/// Entries i to i + Width - 1 of column j. Those beyond its end are other entries of M.
-template <class Real, int Width, class Dense>
-ZONOSMOOTH_INLINE Pack<Real, Width> rows_at(const Dense& M, Index i, Index j) {
-  const auto* const column = M.data() + j * M.outerStride();
-  if constexpr (std::is_same_v<typename Dense::Scalar, Real>) {
-    const Index readable = M.outerStride() == M.rows() ? (M.cols() - j) * M.rows() : M.rows();
-    if (i + Width <= readable) return Pack<Real, Width>::load(column + i);
+/// Rows `first` to first + Width - 1 of a matrix. Other entries stand for those beyond its last.
+template <class Scalar, int Width>
+class RowTile {
+  using Real = Working<Scalar>;
+
+ public:
+  template <class Dense>
+  ZONOSMOOTH_INLINE RowTile(const Dense& M, Index first)
+      : top_(M.data() + first), stride_(M.outerStride()), last_(M.rows() - first - 1) {
+    // A load may run on into the next column, if that follows at once.
+    const bool runs_on = stride_ == M.rows() && Width <= last_ + 1 + stride_;
+    if (std::is_same_v<Scalar, Real>)
+      loaded_ = last_ >= Width - 1 ? M.cols() : runs_on ? M.cols() - 1 : 0;
   }
-  Pack<Real, Width> entries(column[i]);
-  ZONOSMOOTH_UNROLLED for (int t = 1; t < Width; ++t) {
-    entries.set(t, column[std::min(i + t, M.rows() - 1)]);
+
+  ZONOSMOOTH_INLINE Pack<Real, Width> operator[](Index j) const {
+    const Scalar* const column = top_ + j * stride_;
+    if constexpr (std::is_same_v<Scalar, Real>) {
+      if (j < loaded_) return Pack<Real, Width>::load(column);
+    }
+    Pack<Real, Width> entries(column[0]);
+    ZONOSMOOTH_UNROLLED for (int t = 1; t < Width; ++t) {
+      entries.set(t, column[std::min<Index>(t, last_)]);
+    }
+    return entries;
   }
-  return entries;
-}
+
+ private:
+  const Scalar* top_;
+  Index stride_;
+  Index last_;
+  Index loaded_ = 0;  // How many columns can be read at one go.
+};
 
 /// The gram matrix of M e is W whole W'. There `whole` is that of all of e in units of its radius,
 /// and W = diag(box)^-1 M diag(radius) has rows whose magnitudes add up to at most 1.
@@ -48,6 +67,7 @@ class ShapeMap {
     if (n < 2 || !std::isfinite(std::accumulate(box, box + n, error.radius.sum()))) return;
     const Index height = (n + Width - 1) / Width * Width;
     Scratch<Real> work(height * (2 * m + std::max(n, m) + 1));
+    const Real* const radius = error.radius.data();
     Real* const W = work.data();
     Real* const half = W + height * m;  // W whole
     Real* const gain = half + height * m;
@@ -56,9 +76,8 @@ class ShapeMap {
     for (Index i = 0; i < height; i += Width) {
       const Rows side = Rows::load(box + i);
       const Rows inverse = if_less(0, side, 1 / larger(side, underflow<Real>), 0);
-      for (Index j = 0; j < m; ++j) {
-        (rows_at<Real, Width>(M, i, j) * error.radius(j) * inverse).store(W + i + j * height);
-      }
+      const RowTile<typename Dense::Scalar, Width> tile(M, i);
+      for (Index j = 0; j < m; ++j) (tile[j] * radius[j] * inverse).store(W + i + j * height);
     }
     const Real largest = error.has_shape() ? weigh(W, height, error, gram, half) : 1;
     multiply_by_transpose(gram, error.has_shape() ? half : W, height, W, height, n, m);
@@ -75,17 +94,17 @@ class ShapeMap {
     }
     std::fill(gain + n, gain + height, Real{1});
     for (Index i = 0; i < height; i += Width) (1 / Rows::load(gain + i)).store(gain + i);
-    Matrix<Real>& shape = image.shape;
-    shape.resize(n, n + 1);
-    for (Index j = 0; j < n; ++j) {
-      // The padding runs into the next column, which is written afterwards.
-      for (Index i = 0; i < height; i += Width) {
-        (Rows::load(gram + i + j * height) * Rows::load(gain + i) * gain[j]).store(&shape(i, j));
-      }
+    image.shape.resize(n, n + 1);
+    Real* const shape = image.shape.data();
+    // The padding runs into the next column, so the last rows are written first.
+    for (Index i = height - Width; i >= 0; i -= Width) {
+      const Rows left = Rows::load(gain + i);
+      for (Index j = 0; j < n; ++j)
+        (Rows::load(gram + i + j * height) * left * gain[j]).store(shape + i + j * n);
     }
     for (Index i = 0; i < n; ++i) {
-      shape(i, i) += margin * gain[i] * gain[i];
-      shape(i, n) = box[i];
+      shape[i + i * n] += margin * gain[i] * gain[i];
+      shape[i + n * n] = box[i];
     }
   }
 
@@ -95,22 +114,26 @@ class ShapeMap {
   ZONOSMOOTH_INLINE static Real weigh(const Real* W, Index height, const ErrorBound<Real>& error,
                                       Real* room, Real* half) {
     const Index m = error.radius.size();
-    Scratch<Real> shares(m);
+    const Real* const shape = error.shape.data();
+    const Real* const radius = error.radius.data();
+    Scratch<Real> shares(2 * m);
     Real* const share = shares.data();
-    for (Index j = 0; j < m; ++j) {
-      share[j] = error.radius(j) > 0 ? error.shape(j, m) / error.radius(j) : 0;
-      for (Index i = j * height; i < (j + 1) * height; i += Width) {
-        (Rows::load(W + i) * share[j]).store(room + i);
-      }
-    }
-    multiply_by_transpose(half, room, height, error.shape.data(), m, m, m);
+    Real* const rest = share + m;
     Real largest = 0;
     for (Index j = 0; j < m; ++j) {
-      const Real rest = (1 - share[j]) * (1 - share[j]);
-      for (Index i = j * height; i < (j + 1) * height; i += Width) {
-        (Rows::load(half + i) * share[j] + Rows::load(W + i) * rest).store(half + i);
+      share[j] = radius[j] > 0 ? shape[j + m * m] / radius[j] : 0;
+      rest[j] = (1 - share[j]) * (1 - share[j]);
+      largest = std::max(largest, shape[j + j * m] * share[j] * share[j] + rest[j]);
+    }
+    for (Index i = 0; i < height; i += Width) {
+      for (Index j = 0, at = i; j < m; ++j, at += height)
+        (Rows::load(W + at) * share[j]).store(room + at);
+    }
+    multiply_by_transpose(half, room, height, shape, m, m, m);
+    for (Index i = 0; i < height; i += Width) {
+      for (Index j = 0, at = i; j < m; ++j, at += height) {
+        (Rows::load(half + at) * share[j] + Rows::load(W + at) * rest[j]).store(half + at);
       }
-      largest = std::max(largest, error.shape(j, j) * share[j] * share[j] + rest);
     }
     return largest;
   }

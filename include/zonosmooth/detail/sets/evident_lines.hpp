@@ -38,22 +38,27 @@ Loss loss_in(const MatrixRef<Scalar>& M, const ConstrainedZonotope<Scalar>& set,
              const Matrix<Scalar>& product) {
   constexpr Scalar share = evident_share<Scalar> * evident_share<Scalar>;
   Loss loss;
-  if (M.size() == 0) return loss;
-  const Scalar gain = M.cwiseAbs().maxCoeff();
+  const auto largest = [](const Scalar* entries, Index count) {
+    Scalar most = 0;
+    for (Index i = 0; i < count; ++i) most = std::max(most, std::abs(entries[i]));
+    return most;
+  };
+  const Index n = M.cols();
+  Scalar gain = 0;
+  for (Index l = 0; l < n; ++l)
+    gain = std::max(gain, largest(M.data() + l * M.outerStride(), M.rows()));
   for (Index j = 0; j < product.cols(); ++j) {
     if (std::isfinite(set.factor_bounds().upper()(j) - set.factor_bounds().lower()(j))) continue;
-    const auto generator = set.G().col(j).cwiseAbs();
-    const Scalar least = share * gain * generator.maxCoeff();
-    bool has_small = false;
-    bool has_large = false;
+    const Scalar* const generator = set.G().data() + j * n;
+    const Scalar least = share * gain * largest(generator, n);
     for (Index i = 0; i < product.rows(); ++i) {
       const Scalar entry = std::abs(product(i, j));
-      has_large |= entry >= least;
       if (entry >= least || entry == 0) continue;
-      has_small = true;
-      loss.cancels = loss.cancels || entry < share * M.row(i).cwiseAbs().dot(generator);
+      Scalar terms = 0;
+      for (Index l = 0; l < n; ++l) terms += std::abs(M(i, l) * generator[l]);
+      loss.cancels = loss.cancels || entry < share * terms;
+      loss.shrinks = loss.shrinks || largest(&product(0, j), product.rows()) < least;
     }
-    loss.shrinks = loss.shrinks || (has_small && !has_large);
   }
   return loss;
 }

@@ -72,8 +72,9 @@ class ImageError {
       Rows of_c(0);
       Rows of_error(0);
       Rows terms(1);  // The extra one pays for the rounding of this bound.
+      const RowTile<Scalar, Width> tile(M, first);
       for (Index l = 0; l < M.cols(); ++l) {
-        const Rows entry = absolute(rows_at<Real, Width>(M, first, l));
+        const Rows entry = absolute(tile[l]);
         of_G += if_less(0, entry, entry * extent[l], 0);
         of_c += entry * std::abs(set.c()(l));
         add_spread(of_error, entry, error[l]);
@@ -104,8 +105,8 @@ class ImageError {
                                              Real* extent) {
     for (Index l = 0; l < G.rows(); l += Width) {
       Rows sum(static_cast<Real>(G.cols()) * underflow<Real>);
-      for (Index j = 0; j < G.cols(); ++j)
-        sum += absolute(rows_at<Real, Width>(G, l, j)) * magnitudes[j];
+      const RowTile<Scalar, Width> tile(G, l);
+      for (Index j = 0; j < G.cols(); ++j) sum += absolute(tile[j]) * magnitudes[j];
       sum.store(extent + l);
     }
     return std::accumulate(magnitudes, magnitudes + G.cols(), Real{0});
