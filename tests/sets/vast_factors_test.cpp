@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 
 #include <cmath>
+#include <memory>
 #include <numeric>
 #include <optional>
 #include <vector>
@@ -68,6 +69,19 @@ TEST(RoughReach, HoldsStripsEquationsAndBoundsOfFactors) {
     const Set orthant = box({0, -1, 2}, {inf, inf, inf});
     EXPECT_TRUE(is_reached_within(intersect_halfspaces(orthant, weights, vec({9})), 20));
   }
+}
+
+TEST(RoughReach, IsNotMisledByTheFarEndsOfStrips) {
+  const MatrixXd C = mat({{1, 0.1}, {0.3, 1}});
+  const Set above = intersect_strips(Set::unbounded(2), C, vec({-1, -1}), vec({1e12, 1e12}));
+  EXPECT_TRUE(is_reached_within(intersect_strips(above, C, vec({-1e12, -1e12}), vec({1, 1})), 20));
+}
+
+TEST(RoughReach, IsNotMisledByWideFactorsThatAreCut) {
+  const Set wide = box({-1e12}, {1e12});
+  const Set x =
+      intersection(Set::unbounded(1), intersect_strips(wide, mat({{1}}), vec({-1}), vec({2})));
+  EXPECT_TRUE(has_hull(mat({{0.1}}) * (mat({{0.3}}) * x), {-0.03}, {0.06}));
 }
 
 TEST(RoughReach, FindsNoneForAnUnboundedSet) {
@@ -160,6 +174,69 @@ TEST(EvidentLines, AreNotMadeOfRounding) {
   ASSERT_NE(flat.G()(0, 0) / flat.G()(1, 0), flat.G()(0, 1) / flat.G()(1, 1));
   EXPECT_FALSE(contains(flat, vec({0.1, 0.701})));
   EXPECT_TRUE(bounds_tightly(support(flat, vec({0.7, -0.1})), 0));
+}
+
+TEST(EvidentLines, DoNotDriftOffAConservedTotal) {
+  // Each column adds up to 1. The unknown split dies away, and its rounding does not.
+  const MatrixXd mixing = mat({{0.5, 0.25, 0.125}, {0.375, 0.5, 0.25}, {0.125, 0.25, 0.625}});
+  const MatrixXd total = mat({{1, 1, 1}});
+  Set tanks(mat({{1, 0}, {-1, 1}, {0, -1}}), vec({1, 0, 0}), MatrixXd(0, 2), VectorXd(),
+            vec({inf, inf}));
+  for (int k = 1; k <= 100; ++k) {
+    tanks = mixing * tanks;
+    if (k % 10 != 0) continue;
+    EXPECT_NEAR(support(tanks, vec({1, 1, 1})), 1, 1e-12) << k;
+    EXPECT_TRUE(is_empty(intersect_affine(tanks, total, vec({5})))) << k;
+    EXPECT_FALSE(contains(tanks, vec({2, 2, 2}))) << k;
+  }
+}
+
+TEST(EvidentLines, AreNotFoundInARowThatUnderflows) {
+  const Set plane = mat({{0.6, -0.8}, {0.8, 0.6}}) * Set::unbounded(2);
+  const Set strip = intersect_strips(plane, mat({{1e-160, 0}}), vec({-1e-160}), vec({1e-160}));
+  EXPECT_TRUE(bounds_tightly(support(strip, vec({1, 0})), 1));
+}
+
+TEST(AssumedReach, AddsNoConstraintsForACutAfterManyMaps) {
+  constexpr int turns = 500;
+  const Set strip = turned_strip(turns);
+  const double angle = turns * std::atan2(0.8, 0.6);
+  const VectorXd across = vec({std::cos(angle), std::sin(angle)});
+  const VectorXd along = vec({-across(1), across(0)});
+  const Set origin = box({0, 0}, {0, 0});
+  for (const Set& same : {strip, box({-1, -1}, {-1, -1}) + (strip + vec({1, 1}))}) {
+    const Set cut = intersect_strips(same, along.transpose(), vec({3}), vec({7}));
+    EXPECT_NEAR(support(cut, across + along), 8, 1e-10);
+    EXPECT_EQ(detail::enclosing(cut).constraint_count(), 2);
+  }
+  EXPECT_NE(detail::carried(strip).proxy->for_point(strip, 1.000001 * across), nullptr);
+  EXPECT_FALSE(contains(strip, 1.000001 * across));
+  EXPECT_FALSE(is_empty(intersection(origin, strip)));
+}
+
+TEST(AssumedReach, HoldsWhatRoundingMovedOutOfTheParameters) {
+  // The line x_1 = 3 * 0.1 * x_0 has the rounded slope 0.30000000000000004, which is 2^-55 more.
+  const Set line = mat({{1, 0}, {0, 0.1}}) * (mat({{1}, {3}}) * Set::unbounded(1));
+  const Set cut = intersect_affine(line, mat({{1, 0}}), vec({0x1p40}));
+  const Interval<double> height = interval_hull(cut)[1];
+  ASSERT_EQ(detail::enclosing(cut).constraint_count(), 1);
+  EXPECT_LE(height.lower, 0x1p40L * 3 * 0.1);
+  EXPECT_GE(height.upper, 0x1p40L * 3 * 0.1);
+}
+
+TEST(AssumedReach, IsRefusedWhereTheTrueFactorsLieBeyondIt) {
+  // x_1 - 0.3 x_0 is 2^-54 x_0 in the parameters, and half of that in truth.
+  const Set line = mat({{1, 0}, {0, 0.1}}) * (mat({{1}, {3}}) * Set::unbounded(1));
+  const Set cut = intersect_affine(line, mat({{-0.3, 1}}), vec({0x1p-55}));
+  EXPECT_TRUE(contains(projection(cut, {0}), vec({1})));
+  EXPECT_GE(support(cut, vec({1, 0})), 1);
+}
+
+TEST(AssumedReach, KeepsTheMemoryOfTranslationsBounded) {
+  Set strip = turned_strip(2);
+  const std::weak_ptr<detail::Proxy<double>> first = detail::carried(strip).proxy;
+  for (int k = 0; k < 5000; ++k) strip = strip + vec({1, 0});
+  EXPECT_TRUE(first.expired());
 }
 
 }  // namespace

@@ -26,7 +26,7 @@ ConstrainedZonotope<Scalar> projection(const ConstrainedZonotope<Scalar>& set,
                                detail::select_rows(x.c(), coordinates),
                                detail::projected(detail::carried(x).error, coordinates));
   };
-  return detail::with_proxies(std::move(project), set, {.loss = {.shrinks = true}});
+  return detail::with_proxies(std::move(project), set, &coordinates);
 }
 
 /// {(x, z) : x in first, z in second} = Z(diag(G1, G2), [c1; c2], diag(A1, A2), [b1; b2]).

@@ -61,7 +61,11 @@ bool contains(const ConstrainedZonotope<Scalar>& set, const VectorRef<Scalar>& p
   detail::require_finite("point", point);
   const Vector<Scalar> x = point;
   if (detail::breaks_given_strip(set, x)) return false;
-  if (detail::EvidentLines<Scalar>(set).reach(x)) return true;
+  if (const detail::EvidentLines<Scalar> lines(set); lines.exist()) {
+    if (lines.reach(x)) return true;
+    const auto cheaper = detail::carried(set).proxy->for_point(set, x);
+    if (cheaper) return !detail::SetSolver<Scalar>(*cheaper, &x).proved_empty();
+  }
   const detail::SetSolver<Scalar> solver(set, &x);
   // Where rounding leaves it open, the answer must still agree with interval_hull and is_empty.
   return solver.is_undecided() ? contains(interval_hull(set), x) : !solver.proved_empty();

@@ -60,19 +60,20 @@ struct SharedReach {
   Vector<Scalar> reach;  ///< Empty until it is found.
 };
 
-/// Which parts of the rounded generators of vast factors may be nothing but rounding.
-enum class Noise : char { none, small_entries, anything };
-
 /// Stands in for a set where no radius can: see proxy.hpp. Every proxy is a DeferredSet, and this
 /// face spares compiling that where sets are only read.
 template <class Scalar>
 struct Proxy {
   virtual ~Proxy() = default;
 
-  /// It has no proxy of its own.
-  virtual const ConstrainedZonotope<Scalar>& set() = 0;
+  /// The enclosing set of `given`, whose proxy this is. It has no proxy of its own.
+  virtual const ConstrainedZonotope<Scalar>& set(const ConstrainedZonotope<Scalar>& given) = 0;
 
-  Noise noise = Noise::none;
+  /// A cheaper one that holds the point if the true set does, or null.
+  virtual std::unique_ptr<ConstrainedZonotope<Scalar>> for_point(
+      const ConstrainedZonotope<Scalar>& given, const Vector<Scalar>& point) = 0;
+
+  Vector<Scalar> noise;  ///< See generator_noise.hpp.
 };
 
 template <class Scalar>
@@ -117,7 +118,7 @@ bool has_proxy(const ConstrainedZonotope<Scalar>& set) {
 /// The set whose parameters, error and slack enclose the true set: the proxy, or else `set` itself.
 template <class Scalar>
 const ConstrainedZonotope<Scalar>& enclosing(const ConstrainedZonotope<Scalar>& set) {
-  return has_proxy(set) ? carried(set).proxy->set() : set;
+  return has_proxy(set) ? carried(set).proxy->set(set) : set;
 }
 
 template <class Scalar>

@@ -8,9 +8,11 @@
 #include <mutex>
 #include <optional>
 #include <utility>
+#include <vector>
 
 #include "zonosmooth/detail/numeric/array.hpp"
 #include "zonosmooth/detail/numeric/ieee_mode.hpp"
+#include "zonosmooth/detail/sets/assumed_reach.hpp"
 #include "zonosmooth/detail/sets/carried.hpp"
 #include "zonosmooth/detail/sets/packed_set.hpp"
 #include "zonosmooth/sets/constrained_zonotope.hpp"
@@ -38,7 +40,21 @@ class DeferredSet : public Proxy<Scalar> {
     }
   }
 
-  const Set& set() final {
+  const Set& set(const Set& given) final {
+    if (is_known_) return *set_;
+    if (std::unique_ptr<Set> bounded = by_assumed_reach(given, nullptr)) {
+      const std::lock_guard lock(mutex_);
+      if (!is_known_) settle(std::move(bounded));
+    }
+    return set();
+  }
+
+  std::unique_ptr<Set> for_point(const Set& given, const Vector<Scalar>& point) final {
+    return by_assumed_reach(given, &point);
+  }
+
+  /// By each operation in turn, on the enclosing sets of its operands.
+  const Set& set() {
     Array<Pointer> waiting;
     while (!is_known_) {
       if (Pointer operand = (waiting.empty() ? *this : *waiting.back()).compute()) {
@@ -51,11 +67,14 @@ class DeferredSet : public Proxy<Scalar> {
   }
 
   /// The length of the longest chain of operations up to this one. It takes no account of which
-  /// have been computed, so that no result depends on what was asked before.
+  /// have been computed.
   [[nodiscard]] Index depth() const { return depth_; }
 
   /// Counts this operation as so many more. Only before the set is shared.
   void weigh(Index more) { depth_ += more; }
+
+  /// Counts anew from here. Only before the set is shared.
+  void forget_depth() { depth_ = 1; }
 
  private:
   /// Takes the enclosing sets of the operands. If there is only one, it is passed twice.
@@ -70,14 +89,24 @@ class DeferredSet : public Proxy<Scalar> {
       if (copy) return &room.emplace(copy->unpacked());
       return proxy ? proxy->set_.get() : nullptr;
     }
+
+    [[nodiscard]] Index depth() const { return proxy ? proxy->depth() : 0; }
+  };
+
+  /// One operation of a chain, and its operand that is no part of the chain, if any.
+  struct Link {
+    const DeferredSet* operation;
+    Pointer before;  // Keeps the link before alive.
+    Operand other;
+    bool is_second;  // Whether the chain comes in as the second operand.
   };
 
   void hold(std::size_t place, const Set& set) {
+    if (place == 0) first_factors_ = set.generator_count();
     Operand& operand = operands_[place];
     operand.proxy = std::static_pointer_cast<DeferredSet>(carried(set).proxy);
     if (operand.proxy) {
       depth_ = std::max(depth_, operand.proxy->depth() + 1);
-      this->noise = std::max(this->noise, operand.proxy->noise);
     } else {
       operand.copy.emplace(set);
     }
@@ -94,13 +123,54 @@ class DeferredSet : public Proxy<Scalar> {
     std::array<std::optional<Set>, 2> room;
     const Set* const first = operands_[0].set(room[0]);
     const Set* const second = operands_[1].set(room[1]);
-    set_ = std::make_unique<Set>(apply(*first, second != nullptr ? *second : *first));
+    settle(std::make_unique<Set>(apply(*first, second != nullptr ? *second : *first)));
+    return nullptr;
+  }
+
+  void settle(std::unique_ptr<Set> result) {
+    set_ = std::move(result);
     is_known_ = true;
     for (Operand& operand : operands_) {
       operand.proxy = nullptr;
       operand.copy.reset();
     }
-    return nullptr;
+  }
+
+  /// Follows the longest chain back to a set without a proxy. Null if part of it has been computed,
+  /// if it cuts nothing, or if assumed_reach.hpp proves nothing.
+  [[gnu::cold]] std::unique_ptr<Set> by_assumed_reach(const Set& given,
+                                                      const Vector<Scalar>* point) {
+    const IeeeMode mode;
+    std::vector<Link> chain;
+    std::optional<Set> start;
+    Index offset = 0;
+    for (DeferredSet* node = this; !start; node = chain.back().before.get()) {
+      const std::lock_guard lock(node->mutex_);
+      if (node->is_known_) return nullptr;
+      const auto& [first, second] = node->operands_;
+      const bool is_second = second.depth() > first.depth();
+      const Operand& operand = is_second ? second : first;
+      chain.push_back({node, operand.proxy, is_second ? first : second, is_second});
+      offset += is_second ? node->first_factors_ : 0;
+      if (operand.copy) start = operand.copy->unpacked();
+    }
+    const bool is_cut = point != nullptr || given.constraint_count() > start->constraint_count();
+    if (!is_cut || carried(*start).shared_reach) return nullptr;
+
+    const auto replay = [&](Set& x) {
+      for (auto link = chain.rbegin(); link != chain.rend(); ++link) {
+        if (!vast_generators(x).empty()) return false;
+        if (link->other.proxy) link->other.proxy->set();
+        std::optional<Set> room;
+        const Set* const other = link->other.set(room);
+        x = link->is_second ? link->operation->apply(*other, x)
+                            : link->operation->apply(x, other != nullptr ? *other : x);
+      }
+      return true;
+    };
+    std::optional<Set> bounded = with_assumed_reach<Scalar>(given, std::move(*start), offset,
+                                                            std::ssize(chain), point, replay);
+    return bounded ? std::make_unique<Set>(std::move(*bounded)) : nullptr;
   }
 
   /// Lets go of the operands, and lists those that nothing else holds.
@@ -116,6 +186,7 @@ class DeferredSet : public Proxy<Scalar> {
   std::unique_ptr<const Set> set_;
   std::atomic<bool> is_known_ = false;
   Index depth_ = 1;
+  Index first_factors_ = 0;  // How many the first operand has.
 };
 
 template <class Scalar, class Recipe>

@@ -8,60 +8,23 @@
 #include <vector>
 
 #include "zonosmooth/detail/sets/factor_ranges.hpp"
+#include "zonosmooth/detail/sets/rough_reach.hpp"
 #include "zonosmooth/detail/sets/rounded_image.hpp"
 #include "zonosmooth/detail/sets/selection.hpp"
 #include "zonosmooth/detail/sets/set_builder.hpp"
-#include "zonosmooth/detail/sets/strip_reach.hpp"
 
 namespace zonosmooth::detail {
 
 /// The most entries of constraints to solve for a reach: 1,000 facets in 20 dimensions.
 inline constexpr Index most_reach_nonzeros = 20'000;
 
-/// Writes bounds on the `unknown` factors into `reach`, from the strips that the others leave them.
-/// It costs less than one linear program, and the bounds are typically 2 to 10 times too large.
-/// Returns whether it found any that are not vast.
+/// Enters a rough reach of the `unknown` factors in `reach`, and returns whether there is one.
 template <class Scalar>
 bool find_rough_reach(const ConstrainedZonotope<Scalar>& set, const std::vector<Index>& unknown,
                       Vector<Scalar>& reach) {
-  using Real = Working<Scalar>;
-  constexpr Index most_work = 1 << 20;
-  const Index n = std::ssize(unknown);
-  const Index m = set.constraint_count();
-  if ((m + n) * n * n > most_work) return false;
-  Matrix<Real> H = constant_matrix(m + n, n, Real{0});  // Their own bounds come last.
-  Intervals<Real> ranges;
-  for (Index i = 0; i < m; ++i) {
-    const Real slack = entry_or_zero(carried(set).slack, i);
-    ranges.push_back({add_down<Real>(set.b()(i), -slack), add_up<Real>(set.b()(i), slack)});
-  }
-  for (Index j = 0, k = 0; j < set.generator_count(); ++j) {
-    const Real size = factor_magnitude(set, j);
-    const Interval<Real> bounds{std::max<Real>(set.factor_bounds().lower()(j), -size),
-                                std::min<Real>(set.factor_bounds().upper()(j), size)};
-    const bool is_unknown = k < n && unknown[static_cast<std::size_t>(k)] == j;
-    for (typename SparseMatrix<Scalar>::InnerIterator entry(set.A(), j); entry; ++entry) {
-      if (is_unknown) {
-        H(entry.index(), k) = entry.value();
-      } else {
-        ranges[entry.index()] = minus(ranges[entry.index()], times<Real>(entry.value(), bounds));
-      }
-    }
-    if (!is_unknown) continue;
-    H(m + k, k) = 1;
-    ranges.push_back(bounds);
-    ++k;
-  }
-  const std::vector<Index> rows = indices_where(m + n, [&](Index i) {
-    return (std::isfinite(ranges[i].lower) || std::isfinite(ranges[i].upper)) &&
-           !H.row(i).isZero(0);
-  });
-  if (std::ssize(rows) < n) return false;
-  const auto found = StripReach<Real>(select_rows(H, rows), ranges.select(rows)).find();
-  if (!found || (found->array() > vast_magnitude<Scalar>).any()) return false;
-  if (reach.size() == 0) reach = constant_vector(set.generator_count(), infinity<Scalar>);
-  for (Index k = 0; const Index j : unknown) reach(j) = cast_up<Scalar>((*found)(k++));
-  return true;
+  const auto found = rough_reach(set, unknown);
+  if (found) enter_reach(reach, set.generator_count(), unknown, *found);
+  return found.has_value();
 }
 
 /// If the set is a polytope or an image of one, a copy that knows its reach.
@@ -132,7 +95,14 @@ bool find_reach(ConstrainedZonotope<Scalar>& set, Index most_nonzeros) {
     return entry && is_linked[entry.index()] != 0 && is_vast(set, j) &&
            (A.col(j).nonZeros() > 1 || std::ranges::binary_search(vast, j));
   });
-  if (find_rough_reach(set, unknown, carried(set).reach)) return true;
+  // Strips miss what a constraint says that bears on the vast factors only by way of others.
+  Array<char> is_missed = is_linked;
+  for (const Index j : unknown) {
+    for (typename SparseMatrix<Scalar>::InnerIterator entry(A, j); entry; ++entry)
+      is_missed[entry.index()] = 0;
+  }
+  const bool needs_programs = std::ranges::count(is_missed, 1) > 0 && A.nonZeros() <= most_nonzeros;
+  if (!needs_programs && find_rough_reach(set, unknown, carried(set).reach)) return true;
 
   SetBuilder<Scalar> part;
   Array<Index> new_row;

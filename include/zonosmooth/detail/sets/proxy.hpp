@@ -20,33 +20,18 @@
 #include <vector>
 
 #include "zonosmooth/core/matrix.hpp"
+#include "zonosmooth/detail/sets/assumed_reach.hpp"
 #include "zonosmooth/detail/sets/carried.hpp"
 #include "zonosmooth/detail/sets/deferred_set.hpp"
 #include "zonosmooth/detail/sets/evident_lines.hpp"
 #include "zonosmooth/detail/sets/factor_reach.hpp"
+#include "zonosmooth/detail/sets/generator_noise.hpp"
 #include "zonosmooth/detail/sets/rounded_image.hpp"
 #include "zonosmooth/detail/sets/selection.hpp"
 #include "zonosmooth/detail/sets/set_builder.hpp"
 #include "zonosmooth/sets/constrained_zonotope.hpp"
 
 namespace zonosmooth::detail {
-
-template <class Scalar>
-bool has_same_parameters(const ConstrainedZonotope<Scalar>& x,
-                         const ConstrainedZonotope<Scalar>& z) {
-  const auto same = [](const auto* a, const auto* b, Index n) { return std::equal(a, a + n, b); };
-  const Index factors = x.generator_count();
-  const Index entries = x.A().nonZeros();
-  return factors == z.generator_count() && x.constraint_count() == z.constraint_count() &&
-         entries == z.A().nonZeros() && same(x.G().data(), z.G().data(), x.G().size()) &&
-         same(x.c().data(), z.c().data(), x.dimension()) &&
-         same(x.b().data(), z.b().data(), x.constraint_count()) &&
-         same(x.A().outerIndexPtr(), z.A().outerIndexPtr(), factors) &&
-         same(x.A().innerIndexPtr(), z.A().innerIndexPtr(), entries) &&
-         same(x.A().valuePtr(), z.A().valuePtr(), entries) &&
-         same(x.factor_bounds().lower().data(), z.factor_bounds().lower().data(), factors) &&
-         same(x.factor_bounds().upper().data(), z.factor_bounds().upper().data(), factors);
-}
 
 /// From now on `proxy` answers for `set`.
 template <class Scalar>
@@ -65,19 +50,20 @@ void give_proxy(ConstrainedZonotope<Scalar>& set, const ConstrainedZonotope<Scal
   auto same = [](const Set& x, const Set&) { return x; };
   adopt<Scalar>(set,
                 std::make_shared<DeferredResult<Scalar, decltype(same)>>(std::move(same), other));
-  carried(set).proxy->noise = Noise::anything;
   carried(set).shared_reach = nullptr;
 }
 
 /// What an operation that waits tells of itself.
+template <class Scalar>
 struct Note {
-  Index weight = 0;  ///< It counts as so many more operations.
-  Loss loss{};
+  Vector<Scalar> noise;  ///< Of its result.
+  Index weight = 0;      ///< It counts as so many more operations.
+  bool maps = false;     ///< Whether it can add constraints to the proxy.
 };
 
 /// From now on recipe(enclosing(operands)...) answers for `set`.
 template <class Scalar, class Recipe, class... Sets>
-void defer_proxy(ConstrainedZonotope<Scalar>& set, Recipe recipe, const Note& note,
+void defer_proxy(ConstrainedZonotope<Scalar>& set, Recipe recipe, Note<Scalar> note,
                  const Sets&... operands) {
   constexpr int most_waiting = 4096;  // So that a loop which asks nothing has bounded memory.
   using Set = ConstrainedZonotope<Scalar>;
@@ -91,13 +77,14 @@ void defer_proxy(ConstrainedZonotope<Scalar>& set, Recipe recipe, const Note& no
   auto proxy =
       std::make_shared<DeferredResult<Scalar, decltype(total)>>(std::move(total), operands...);
   proxy->weigh(note.weight);
-  proxy->noise = note.loss.after(proxy->noise);
+  proxy->noise = std::move(note.noise);
   DeferredSet<Scalar>& waiting = *proxy;
   adopt<Scalar>(set, std::move(proxy));
-  if (waiting.depth() <= most_waiting) return;
-  if (EvidentLines<Scalar>(set).exist()) {  // Its proxy would grow as fast as the notes do.
-    waiting.weigh(-waiting.depth());
-  } else if (has_same_parameters(set, waiting.set())) {
+  // If maps take part, one of them meets the limit first.
+  if (waiting.depth() <= most_waiting + (note.maps ? 0 : 64)) return;
+  if (note.maps && EvidentLines<Scalar>(set).exist()) {
+    waiting.forget_depth();  // The proxy would grow as fast as the notes do.
+  } else if (has_same_parameters(set, waiting.set(set))) {
     set = Set(waiting.set());
   } else {
     give_proxy(set, waiting.set());
@@ -105,16 +92,18 @@ void defer_proxy(ConstrainedZonotope<Scalar>& set, Recipe recipe, const Note& no
 }
 
 /// operate(set), and later the same of its proxy. `operate` reads no proxy, and must own what it
-/// captures.
+/// captures. It keeps the generators up to their sign, or only their rows `coordinates`.
 template <class Scalar, class Operate>
 ConstrainedZonotope<Scalar> with_proxies(Operate operate, const ConstrainedZonotope<Scalar>& set,
-                                         const Note& note = {}) {
+                                         const std::vector<Index>* coordinates = nullptr) {
   using Set = ConstrainedZonotope<Scalar>;
   Set result = operate(set);
   if (!has_proxy(set)) return result;
-  defer_proxy(
-      result, [later = std::move(operate)](const Set& x, const Set&) { return later(x); }, note,
-      set);
+  Note<Scalar> note{noise_of(set)};
+  if (coordinates != nullptr && note.noise.size() > 0)
+    note.noise = select_rows(note.noise, *coordinates);
+  auto recipe = [later = std::move(operate)](const Set& x, const Set&) { return later(x); };
+  defer_proxy(result, std::move(recipe), std::move(note), set);
   return result;
 }
 
@@ -143,7 +132,7 @@ ConstrainedZonotope<Scalar> with_proxies(Operate operate, const ConstrainedZonot
     const std::optional<Set> bounded_z = with_shared_reach(z);
     return operate(bounded_x ? *bounded_x : x, bounded_z ? *bounded_z : z);
   };
-  defer_proxy(result, recipe, {}, first, second);
+  defer_proxy(result, recipe, {joined_noise(first, second, result.dimension())}, first, second);
   return result;
 }
 
@@ -200,6 +189,21 @@ ConstrainedZonotope<Scalar> ready_to_map(const ConstrainedZonotope<Scalar>& set,
   return isolate_vast_factors(set);
 }
 
+/// For an operation that forms `product` = M G, and may constrain it by another set.
+template <class Scalar, class... Sets>
+Note<Scalar> note_of_image(const MatrixRef<Scalar>& M, const ConstrainedZonotope<Scalar>& set,
+                           const Matrix<Scalar>& product, ImageUse use, const Sets&... other) {
+  const Index weight = M.size() / 512;  // Large matrices may fill 16 MiB in double.
+  // Maps that wait are done twice. Once a polytope's reach is known they need not, so only 16 do.
+  if (carried(set).shared_reach) return {{}, weight + 255, true};
+  Note<Scalar> note{mapped_noise(M, set), weight, true};
+  if (use == ImageUse::points) return note;
+  const bool is_evident = (has_evident_rows(product, set.factor_bounds(), note.noise) && ... &&
+                           has_evident_rows(other.G(), other.factor_bounds(), noise_of(other)));
+  note.noise = is_evident ? noise_of(set) : Vector<Scalar>();
+  return note;
+}
+
 /// The proxy's own finish(x, its image under M, z...), for a set with `own_rows` constraints.
 template <class Scalar, class Finish, class... Sets>
 ConstrainedZonotope<Scalar> map_proxy(const Matrix<Scalar>& M, const ConstrainedZonotope<Scalar>& x,
@@ -209,10 +213,7 @@ ConstrainedZonotope<Scalar> map_proxy(const Matrix<Scalar>& M, const Constrained
   if (!image.rounds_vast_factor) return finish(x, image, z...);
   const ConstrainedZonotope<Scalar> ready = ready_to_map(x, own_rows);
   image = rounded_image<Scalar>(M, ready, use);
-  ConstrainedZonotope<Scalar> result = finish(ready, image, z...);
-  // A cut may be what bounds the factors that were just isolated for the first time.
-  if (use == ImageUse::constraints && x.constraint_count() <= own_rows) find_reach(result, 0);
-  return result;
+  return finish(ready, image, z...);
 }
 
 /// finish(set, its image under M, the other operand if any), with a proxy if one is needed.
@@ -224,11 +225,7 @@ ConstrainedZonotope<Scalar> through_image(const MatrixRef<Scalar>& M,
   using Set = ConstrainedZonotope<Scalar>;
   RoundedImage<Scalar> image = rounded_image(M, set, use);
   const bool defers = image.rounds_vast_factor || (has_proxy(set) || ... || has_proxy(other));
-  // Large matrices may fill 16 MiB in double. Maps that wait are done twice, and once a polytope's
-  // reach is known they need not wait, so only 16 of those do.
-  const bool is_polytope = carried(set).shared_reach != nullptr;
-  const Note note{M.size() / 512 + (is_polytope ? 255 : 0),
-                  defers && !is_polytope ? loss_in(M, set, image.G) : Loss{true, true}};
+  Note<Scalar> note = defers ? note_of_image(M, set, image.G, use, other...) : Note<Scalar>{};
   Set result = finish(set, image, other...);
   if (!defers) return result;
 
@@ -239,7 +236,7 @@ ConstrainedZonotope<Scalar> through_image(const MatrixRef<Scalar>& M,
                  own_rows = set.constraint_count()](const Set& x, [[maybe_unused]] const Set& z) {
     return map_proxy(map, x, own_rows, use, later, static_cast<const Sets&>(z)...);
   };
-  defer_proxy(result, std::move(recipe), note, set, other...);
+  defer_proxy(result, std::move(recipe), std::move(note), set, other...);
   return result;
 }
 
