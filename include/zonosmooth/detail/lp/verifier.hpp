@@ -203,7 +203,7 @@ class Verifier : public Certifier<Real> {
         leaning += cost[i] > 0 ? 0 : weight * program.scale[i];
       }
       if (help.may_pivot && !(leaning <= program.scale[j] / 4)) {
-        if (simplex.maximise({&unit, 1}, 0) == Outcome::unbounded) return {j, {}};
+        if (simplex.maximise({&unit, 1}, 0) != Outcome::optimal) return {j, {}};
         side = from_basis();
       }
       result.known = {std::max(result.known.bound, side.known.bound),
