@@ -5,6 +5,7 @@
 #include <random>
 #include <vector>
 
+#include "uniform.hpp"
 #include "zonosmooth/estimation/recursions.hpp"
 #include "zonosmooth/sets/outline.hpp"
 #include "zonosmooth/sets/reduction.hpp"
@@ -16,14 +17,6 @@ using Set = zs::ConstrainedZonotope<double>;
 using Eigen::MatrixXd, Eigen::VectorXd;
 
 constexpr int set_count = 100;
-
-/// Entries uniform in [-1, 1], the same with every standard library.
-MatrixXd uniform(std::mt19937& engine, zs::Index rows, zs::Index columns) {
-  MatrixXd result(rows, columns);
-  for (double& entry : result.reshaped())
-    entry = std::ldexp(static_cast<double>(engine()), -31) - 1;
-  return result;
-}
 
 Set random_set(std::mt19937& engine, zs::Index constraints) {
   const MatrixXd G = uniform(engine, 2, 30);

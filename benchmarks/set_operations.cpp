@@ -3,7 +3,6 @@
 // prints the ratios of the two: docs/sets.md has the commands.
 #include <algorithm>
 #include <chrono>
-#include <cmath>
 #include <cstdio>
 #include <functional>
 #include <map>
@@ -12,6 +11,8 @@
 #include <vector>
 #include <zonosmooth/sets/operations.hpp>
 #include <zonosmooth/sets/queries.hpp>
+
+#include "uniform.hpp"
 
 namespace set_operations {
 
@@ -30,14 +31,6 @@ using Set = zs::ConstrainedZonotope<double>;
 using Eigen::MatrixXd, Eigen::VectorXd, set_operations::Table, set_operations::Work;
 
 constexpr std::size_t kinds = 4;
-
-/// Entries uniform in [-1, 1], the same with every standard library.
-MatrixXd uniform(std::mt19937& engine, zs::Index rows, zs::Index columns) {
-  MatrixXd result(rows, columns);
-  for (double& entry : result.reshaped())
-    entry = std::ldexp(static_cast<double>(engine()), -31) - 1;
-  return result;
-}
 
 MatrixXd rotation(std::mt19937& engine, zs::Index n) {
   MatrixXd Q = uniform(engine, n, n);
