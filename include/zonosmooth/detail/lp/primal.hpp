@@ -19,6 +19,8 @@ class PrimalMethod {
     if (!is_priced) at.price();
     Real objective = objective_value(at);
     int degenerate = 0;  // Pivots in a row that have not moved the point.
+    // Each costs a factorisation, and many mean that rounding drives it round in a circle.
+    int inaccurate_left = 32 + at.variables.count() / 8;
     random_ = 1;
     // A solve takes a small multiple of the number of variables. Far beyond that it has stalled.
     for (std::int64_t left = 1000 + std::int64_t{50} * at.variables.count(); left > 0; --left) {
@@ -49,6 +51,7 @@ class PrimalMethod {
         at.refactorise();
         at.price();
       }
+      if (!is_accurate && --inaccurate_left == 0) break;
     }
     return Outcome::stalled;
   }
