@@ -191,6 +191,17 @@ TEST(EvidentLines, DoNotDriftOffAConservedTotal) {
   }
 }
 
+TEST(EvidentLines, DoNotHideBehindARay) {
+  // The total is at least zero, and the two free factors only move mass between the tanks.
+  const MatrixXd mixing = mat({{0.75, 0.125, 0}, {0.25, 0.625, 0.5}, {0, 0.25, 0.5}});
+  Set tanks =
+      mat({{0.1, 0, 1}, {-0.1, 0.3, 0}, {0, -0.3, 0}}) * box({-inf, -inf, 0}, {inf, inf, inf});
+  for (int k = 1; k <= 8; ++k) {
+    tanks = mixing * tanks;
+    EXPECT_TRUE(is_empty(intersect_strips(tanks, mat({{1, 1, 1}}), vec({-11}), vec({-9})))) << k;
+  }
+}
+
 TEST(EvidentLines, AreNotFoundInARowThatUnderflows) {
   const Set plane = mat({{0.6, -0.8}, {0.8, 0.6}}) * Set::unbounded(2);
   const Set strip = intersect_strips(plane, mat({{1e-160, 0}}), vec({-1e-160}), vec({1e-160}));
@@ -225,11 +236,13 @@ TEST(AssumedReach, HoldsWhatRoundingMovedOutOfTheParameters) {
 }
 
 TEST(AssumedReach, IsRefusedWhereTheTrueFactorsLieBeyondIt) {
-  // x_1 - 0.3 x_0 is 2^-54 x_0 in the parameters, and half of that in truth.
-  const Set line = mat({{1, 0}, {0, 0.1}}) * (mat({{1}, {3}}) * Set::unbounded(1));
-  const Set cut = intersect_affine(line, mat({{-0.3, 1}}), vec({0x1p-55}));
-  EXPECT_TRUE(contains(projection(cut, {0}), vec({1})));
-  EXPECT_GE(support(cut, vec({1, 0})), 1);
+  // The line x_0 = x_1 has a rounded slope, so the parameters meet that equation only near zero.
+  const Set line = mat({{0.3, 0}, {0, 0.1}}) *
+                   (mat({{0.2, 0}, {0, 0.2}}) * (mat({{0.1}, {0.3}}) * Set::unbounded(1)));
+  ASSERT_NE(line.G()(0, 0), line.G()(1, 0));
+  const Set cut = intersect_strips(line, mat({{1, -1}}), vec({-1e-15}), vec({1e-15}));
+  EXPECT_EQ(support(cut, vec({1, 0})), inf);
+  EXPECT_TRUE(contains(cut, vec({1e9, 1e9})));
 }
 
 TEST(AssumedReach, KeepsTheMemoryOfTranslationsBounded) {

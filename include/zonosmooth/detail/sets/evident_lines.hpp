@@ -61,8 +61,7 @@ class EvidentLines {
     if (solver.factors() == nullptr || solver.is_undecided()) return false;
     Working<Scalar> largest = 0;
     for (int j = 0; j < set_->generator_count(); ++j) {
-      if (std::isfinite(magnitude(set_->factor_bounds()[j])) || set_->G().col(j).isZero(0))
-        continue;
+      if (!is_vast(*set_, j) || set_->G().col(j).isZero(0)) continue;
       largest = std::max(largest, std::abs((*solver.factors())[j]));
     }
     for (Index i = 0; i < point.size(); ++i) {

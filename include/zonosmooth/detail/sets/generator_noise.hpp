@@ -1,4 +1,4 @@
-// Estimates the rounding in the generators of unbounded factors, for a set with a proxy.
+// Estimates the rounding in the generators of vast factors, for a set with a proxy.
 //
 // The *noise* is one vector that goes through the maps as such an error does. Each rounding is
 // added with the sign that enlarges it, as in a condition estimator. It is no bound, and none rests
@@ -10,6 +10,7 @@
 #include <limits>
 
 #include "zonosmooth/detail/sets/error_bound.hpp"
+#include "zonosmooth/detail/sets/rounded_image.hpp"
 #include "zonosmooth/sets/constrained_zonotope.hpp"
 
 namespace zonosmooth::detail {
@@ -25,12 +26,15 @@ Vector<Scalar> noise_of(const ConstrainedZonotope<Scalar>& set) {
   return has_proxy(set) ? carried(set).proxy->noise : constant_vector(set.dimension(), Scalar{0});
 }
 
-/// Writes the sum of the magnitudes in each row of G, over the unbounded factors.
+/// Writes the sum of the magnitudes in each row of G, over the vast factors or only the free ones.
 template <class Scalar>
-void write_unbounded_size(const Matrix<Scalar>& G, const Box<Scalar>& bounds, Scalar* size) {
+void write_row_sizes(const Matrix<Scalar>& G, const Box<Scalar>& bounds, bool only_free,
+                     Scalar* size) {
   std::fill_n(size, G.rows(), Scalar{0});
   for (Index j = 0; j < G.cols(); ++j) {
-    if (std::isfinite(bounds.upper()(j) - bounds.lower()(j))) continue;
+    const Interval<Scalar> range{bounds.lower()(j), bounds.upper()(j)};
+    if (only_free ? range != Interval<Scalar>{} : magnitude(range) <= vast_magnitude<Scalar>)
+      continue;
     for (Index i = 0; i < G.rows(); ++i) size[i] += std::abs(G(i, j));
   }
 }
@@ -42,7 +46,7 @@ Vector<Scalar> mapped_noise(const MatrixRef<Scalar>& M, const ConstrainedZonotop
   if (before != nullptr && before->size() == 0) return {};
   Scratch<Scalar> work(M.cols());
   Scalar* const size = work.data();
-  write_unbounded_size(set.G(), set.factor_bounds(), size);
+  write_row_sizes(set.G(), set.factor_bounds(), false, size);
   Vector<Scalar> noise(M.rows());
   for (Index i = 0; i < M.rows(); ++i) {
     Scalar inherited = 0;
@@ -79,9 +83,12 @@ bool has_evident_rows(const Matrix<Scalar>& G, const Box<Scalar>& bounds,
   if (noise.size() < G.rows()) return false;
   Scratch<Scalar> work(G.rows());
   Scalar* const size = work.data();
-  write_unbounded_size(G, bounds, size);
-  for (Index i = 0; i < G.rows(); ++i) {
-    if (size[i] != 0 && !(16 * std::abs(noise(i)) < evident_share<Scalar> * size[i])) return false;
+  for (const bool only_free : {false, true}) {
+    write_row_sizes(G, bounds, only_free, size);
+    for (Index i = 0; i < G.rows(); ++i) {
+      if (size[i] != 0 && !(16 * std::abs(noise(i)) < evident_share<Scalar> * size[i]))
+        return false;
+    }
   }
   return true;
 }
