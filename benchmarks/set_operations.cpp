@@ -51,23 +51,30 @@ void add_cases(Table& table, zs::Index n) {
   MatrixXd H = uniform(engine, 4 * n, n);
   H.topRows(2 * n) << M, -M;
   const Set V = Set::box(-VectorXd::Ones(n / 2), VectorXd::Ones(n / 2));
+  const Set cube = Set::box(-VectorXd::Ones(n), VectorXd::Ones(n));
   const Set W(G.leftCols(n), d / 10);
   const std::function<Set()> makers[kinds] = {
       [=] { return Set(G, d / 10); }, [=] { return Set(G, d / 10, A, VectorXd::Zero(n / 2)); },
       [=] { return Set::from_halfspaces(H, VectorXd::Ones(4 * n)); },
       [=] { return zs::intersection(Set::unbounded(n), V, C); }};
   for (std::size_t kind = 0; kind < kinds; ++kind) {
-    const auto add = [&](const char* name, int steps, const std::function<Set(const Set&)>& step) {
+    const auto add = [&](const char* name, int steps, const std::function<Set(const Set&)>& step,
+                         bool is_cut = false) {
       table[name].resize(kinds);
       table[name][kind].emplace_back([=, make = makers[kind]] {
         Set x = make();
         for (int k = 0; k < steps; ++k) x = step(x);
+        if (is_cut) x = zs::intersection(x, cube);
         return zs::support(x, d);
       });
     };
     add("a map, twice", 2, [=](const Set& x) { return M * x; });
     add("a map, 50 times", 50, [=](const Set& x) { return M * x; });
     add("a map, 1,000 times", 1000, [=](const Set& x) { return M * x; });
+    add(
+        "a map, 50 times, and a cut", 50, [=](const Set& x) { return M * x; }, true);
+    add(
+        "a map, 1,000 times, and a cut", 1000, [=](const Set& x) { return M * x; }, true);
     add("a map and a sum, 15 times", 15, [=](const Set& x) { return M * x + W; });
     add("a step of a filter, 4 times", 4,
         [=](const Set& x) { return zs::intersection(M * x + W, V, C); });
