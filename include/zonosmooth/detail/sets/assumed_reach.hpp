@@ -2,10 +2,10 @@
 //
 // Assume |xi_j| <= rho_j for the vast factors of the set that the chain starts from. Done again
 // with that, the operations give radii, which hold for those xi. Rounding errors are affine in xi,
-// so a true point whose largest |xi_j| / rho_j is s > 1 needs at most s times the radii. Then xi /
-// s meets the constraints within the radii, if each strip is stretched to zero. But it has some
-// |xi_j / s| = rho_j. So if the stretched strips keep every |xi_j| below rho_j, the assumption
-// holds.
+// so a true point whose largest |xi_j| / rho_j is s > 1 needs at most s times the radii. Then the
+// factors xi / s meet the constraints within the radii, once each strip is stretched to zero. But
+// one of them equals its rho_j in magnitude. So the assumption holds if the stretched strips keep
+// every |xi_j| below rho_j.
 #pragma once
 
 #include <algorithm>
