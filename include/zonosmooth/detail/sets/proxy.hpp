@@ -3,10 +3,10 @@
 // The result keeps its rounded parameters for those who read them, and queries go to a *proxy*. The
 // operation only notes how to compute that, as do all that follow it, and the first query does so.
 //
-// If the constraints bound the factor, as in a polytope, a few linear programs say by how much, and
-// the proxy is the set with a radius. Otherwise no radius holds a line whose slope is rounded, and
-// the proxy never forms that product: new factors z = G_u xi_u take the place of the unbounded
-// xi_u, and M times their generators is M.
+// If the constraints bound the factor, as in a polytope (factor_reach.hpp) or after later cuts
+// (assumed_reach.hpp), the proxy is the set with a radius. Otherwise no radius holds a line whose
+// slope is rounded, and the proxy never forms that product: new factors z = G_u xi_u take the place
+// of the unbounded xi_u, and M times their generators is M.
 #pragma once
 
 #include <algorithm>
