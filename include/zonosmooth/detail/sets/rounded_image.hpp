@@ -10,6 +10,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numeric>
 
 #include "zonosmooth/core/matrix.hpp"
@@ -42,7 +43,7 @@ template <class Scalar>
 /// Beyond this a factor is *vast*: unbounded, or so large that it turns the last bit of its
 /// generator into more than the whole generator.
 template <class Scalar>
-inline constexpr Scalar vast_magnitude = 1 / epsilon<Scalar>;
+inline constexpr Scalar vast_magnitude = 1 / std::numeric_limits<Scalar>::epsilon();
 
 template <class Scalar>
 bool is_vast(const ConstrainedZonotope<Scalar>& set, Index j) {
