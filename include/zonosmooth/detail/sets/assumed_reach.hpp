@@ -50,7 +50,8 @@ std::optional<ConstrainedZonotope<Scalar>> with_assumed_reach(
   // The radii may add this share to the reach, and so about as much to a bound: 1e-10 in double,
   // and more after many steps, as they do for a bounded set.
   constexpr Real share = Real{1} / (1LL << (5 * std::numeric_limits<Scalar>::digits / 8));
-  const Real most_added = share * static_cast<Real>(1 + steps / 64);
+  const Index stretches = 1 + steps / 64;
+  const Real most_added = share * static_cast<Real>(stretches);
   const std::vector<Index> vast = vast_generators(start);
   const Index count = start.generator_count();
   if (vast.empty() || offset + count > set.generator_count()) return std::nullopt;
